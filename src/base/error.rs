@@ -1,0 +1,199 @@
+//! The one error type.
+
+use std::{fmt, io};
+
+use super::diagnostic::{Diagnostic, Severity};
+use super::source::{Source, Span};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text is not FO(·), or is in an encoding that cannot be read.
+    Syntax,
+    /// A name is unknown or taken, or a formula is ill-typed.
+    Type,
+    /// A domain or table is missing, incomplete or contradictory, or holds a value of the wrong type.
+    Structure,
+    /// An argument does not fit the call, such as tensors of different shapes.
+    Argument,
+    /// The input is valid, but uses a construct that is not supported.
+    Unsupported,
+    /// A number does not fit: integers have 64 bits, and the two parts of a real 128 each.
+    Overflow,
+    /// A limit was hit.
+    Limit(Limit),
+    /// Reading or writing failed.
+    Io(io::ErrorKind),
+    /// A solver is missing, died or gave an answer that cannot be read.
+    Solver,
+    /// A solver answered `unknown`.
+    Undecided,
+    /// There is a model, but it holds a number that no structure can, such as √2.
+    Unrepresentable,
+}
+
+/// The limit that was hit. `docs/limits.md` gives their values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// A formula is nested too deeply.
+    Depth,
+    /// A file or sentence is too long, or too many variables are in scope at once.
+    Length,
+    /// A type has too many elements.
+    TypeSize,
+    /// See [`Options::max_memory`](crate::Options::max_memory).
+    Memory,
+    /// See [`Options::max_nodes`](crate::Options::max_nodes).
+    Nodes,
+    /// See [`Options::max_instances`](crate::Options::max_instances).
+    Instances,
+    /// See [`Options::deadline`](crate::Options::deadline).
+    Deadline,
+    /// See [`CancelToken`](crate::CancelToken).
+    Cancelled,
+}
+
+/// A failure, with one or more [`Diagnostic`]s that give its cause and place.
+#[derive(Clone)]
+pub struct Error(Box<Inner>);
+
+#[derive(Clone)]
+struct Inner {
+    kind: ErrorKind,
+    /// Never empty.
+    diagnostics: Vec<Diagnostic>,
+    sentence: Option<usize>,
+}
+
+impl Error {
+    /// An error of your own, for a [`Grounder`](crate::Grounder) or [`Sink`](crate::Sink).
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let diagnostics = vec![Diagnostic::new(Severity::Error, message.into())];
+        Self(Box::new(Inner { kind, diagnostics, sentence: None }))
+    }
+
+    /// The kind of the fault that was found first.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// Every fault that was found. There is at least one.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.0.diagnostics
+    }
+
+    /// The index in [`Theory::sentences`](crate::Theory::sentences) of the sentence at fault.
+    pub fn sentence(&self) -> Option<usize> {
+        self.0.sentence
+    }
+
+    pub(crate) fn syntax(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Syntax, message)
+    }
+
+    pub(crate) fn typing(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Type, message)
+    }
+
+    pub(crate) fn structure(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Structure, message)
+    }
+
+    pub(crate) fn argument(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Argument, message)
+    }
+
+    pub(crate) fn limit(limit: Limit, message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit(limit), message)
+    }
+
+    pub(crate) fn unsupported(construct: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Unsupported, format!("{construct} is not supported"))
+    }
+
+    pub(crate) fn overflow() -> Self {
+        Self::new(ErrorKind::Overflow, "arithmetic overflow")
+            .help("integers have 64 bits, and the numerator and denominator of a real 128")
+    }
+
+    /// Sets the place, unless a more precise one is there already.
+    pub(crate) fn at(mut self, span: Span) -> Self {
+        let first = &mut self.0.diagnostics[0];
+        if first.span == Span::default() {
+            first.span = span;
+        }
+        self
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        self.maybe_help(Some(help.into()))
+    }
+
+    pub(crate) fn maybe_help(mut self, help: Option<String>) -> Self {
+        self.0.diagnostics[0].help = help;
+        self
+    }
+
+    pub(crate) fn locate(mut self, source: &Source<'_>) -> Self {
+        self.0.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.locate(source));
+        self
+    }
+
+    pub(crate) fn with_note(mut self, note: impl Into<Option<String>>) -> Self {
+        self.0.diagnostics[0].note = note.into();
+        self
+    }
+
+    pub(crate) fn in_sentence(mut self, index: usize, note: Option<String>) -> Self {
+        self.0.sentence = Some(index);
+        self.with_note(note)
+    }
+
+    /// Sorts the diagnostics of each file by their place.
+    pub(crate) fn in_file_order(mut self) -> Self {
+        let place = |diagnostic: &Diagnostic| {
+            diagnostic.location().map(|place| (place.file.clone(), place.line, place.column))
+        };
+        self.0.diagnostics.sort_by_cached_key(place);
+        self
+    }
+
+    /// All the errors as one, if there are any.
+    pub(crate) fn gather(errors: impl IntoIterator<Item = Error>) -> Result<()> {
+        let merged = errors.into_iter().reduce(|mut all, next| {
+            all.0.diagnostics.extend(next.0.diagnostics);
+            all
+        });
+        merged.map_or(Ok(()), Err)
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::new(ErrorKind::Io(error.kind()), error.to_string())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, diagnostic) in self.diagnostics().iter().enumerate() {
+            write!(f, "{}{diagnostic}", if index == 0 { "" } else { "\n\n" })?;
+        }
+        Ok(())
+    }
+}
+
+/// Readable, because this is what `unwrap` and `?` in `main` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}\n{self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}

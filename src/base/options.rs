@@ -1,0 +1,186 @@
+//! What a caller can set: threads, limits, cancelling and progress.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Stops work from another thread. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<AtomicBool>);
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes all work under this token end with [`Limit::Cancelled`](crate::Limit::Cancelled).
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// How far grounding has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The index of the sentence that is being worked on.
+    pub sentence: usize,
+    /// The number of sentences.
+    pub sentences: usize,
+    /// An estimate of the share of the work that is done, from 0 to 1.
+    pub fraction: f64,
+    /// The ground nodes made so far.
+    pub nodes: u64,
+}
+
+/// Threads, limits and callbacks for grounding, querying and solving.
+///
+/// ```
+/// # use sli_ground::{BitVecGrounder, Options};
+/// # use std::time::Duration;
+/// let options = Options::new().threads(1).time_limit(Duration::from_secs(10));
+/// let grounder = BitVecGrounder::with_options(options);
+/// ```
+#[derive(Clone)]
+pub struct Options {
+    pub(crate) threads: usize,
+    pub(crate) deadline: Option<Instant>,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) cancel: CancelToken,
+    pub(crate) max_memory: usize,
+    pub(crate) max_nodes: u64,
+    pub(crate) max_instances: u64,
+    pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) tuning: Tuning,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            threads: 0,
+            deadline: None,
+            time_limit: None,
+            cancel: CancelToken::new(),
+            max_memory: 1 << 30,
+            max_nodes: 2_000_000_000,
+            max_instances: 100_000_000_000_000,
+            progress: None,
+            tuning: Tuning::default(),
+        }
+    }
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The most threads that ground at once; 0, the default, means one per core.
+    ///
+    /// With 1, or without the feature `threads`, no thread is started. Otherwise the calling thread
+    /// hands on what the others make. The result is the same for every value.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// The moment at which work ends with [`Limit::Deadline`](crate::Limit::Deadline).
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// A [deadline](Self::deadline) counted from the start of each call.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Lets `token` stop the work.
+    pub fn cancel_with(self, token: CancelToken) -> Self {
+        Self { cancel: token, ..self }
+    }
+
+    /// The most bytes of indexes, computed tables, ground nodes and clauses held at once.
+    /// The input does not count. The default is 1 GiB.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// The most ground nodes to make, streamed ones included. The default is 2·10⁹.
+    pub fn max_nodes(self, nodes: u64) -> Self {
+        Self { max_nodes: nodes, ..self }
+    }
+
+    /// The most instances that one search is expected to try. The default is 10¹⁴.
+    ///
+    /// A larger search gets about a second to find an early answer, and is then refused.
+    pub fn max_instances(self, instances: u64) -> Self {
+        Self { max_instances: instances, ..self }
+    }
+
+    /// Calls `callback` as each sentence starts and about twenty times a second in between,
+    /// from any of the threads at work.
+    pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(callback)), ..self }
+    }
+
+    /// The same options with the time limit running from now, for work that spans several calls.
+    pub(crate) fn started(&self) -> Self {
+        let limit = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = self.deadline.into_iter().chain(limit).min();
+        Self { deadline, time_limit: None, ..self.clone() }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("threads", &self.threads)
+            .field("deadline", &self.deadline)
+            .field("time_limit", &self.time_limit)
+            .field("max_memory", &self.max_memory)
+            .field("max_nodes", &self.max_nodes)
+            .field("max_instances", &self.max_instances)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The engine's choices. Only tests change them, to force each path on small inputs.
+/// `None` leaves a choice to the cost model.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// Whether indexes are bit tensors rather than sorted lists.
+    pub dense: Option<bool>,
+    /// Whether an inner `∃` is solved for its free variable rather than tried on each value.
+    pub gather: Option<bool>,
+    /// Whether to prepare for heavy use: tabulate subformulas, build columns, split disjunctions.
+    pub prepare: Option<bool>,
+    /// The most values of one variable that are filtered at once.
+    pub block: u32,
+    /// The estimated steps in one task.
+    pub task_cost: f64,
+    /// The nodes at which a batch is handed on.
+    pub batch_nodes: usize,
+    /// How long the calling thread works alone before it starts others.
+    pub solo: Duration,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            dense: None,
+            gather: None,
+            prepare: None,
+            block: 1 << 16,
+            task_cost: 20_000.0,
+            batch_nodes: 1 << 13,
+            solo: Duration::from_millis(1),
+        }
+    }
+}

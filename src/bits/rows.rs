@@ -1,0 +1,67 @@
+//! Rows on their way from the thread that found them to the one that stores them.
+
+use super::{RelationBuilder, View};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+
+/// Owned copies of rows, each with a prefix of the same length.
+#[derive(Default)]
+pub(crate) struct RowBuffer {
+    rows: Vec<Stored>,
+    /// Each row's prefix, followed by its positions if it is a list.
+    positions: Vec<u32>,
+    words: Vec<u64>,
+}
+
+enum Stored {
+    Range(u32, u32),
+    Sorted { len: usize },
+    Bits { first: u32, len: usize },
+}
+
+impl RowBuffer {
+    pub fn push(&mut self, prefix: impl Iterator<Item = u32>, row: View<'_>) {
+        self.positions.extend(prefix);
+        self.rows.push(match row {
+            View::Range(start, end) => Stored::Range(start, end),
+            View::Sorted(list) => {
+                self.positions.extend_from_slice(list);
+                Stored::Sorted { len: list.len() }
+            }
+            View::Bits { first, words } => {
+                self.words.extend_from_slice(words);
+                Stored::Bits { first, len: words.len() }
+            }
+        });
+    }
+
+    /// Whether it is time to hand the rows on.
+    pub fn is_full(&self) -> bool {
+        self.rows.len() + self.positions.len() + self.words.len() >= 1 << 14
+    }
+
+    pub fn add_to(
+        &self,
+        builder: &mut RelationBuilder<'_>,
+        prefix_len: usize,
+        budget: &Budget,
+    ) -> Result<()> {
+        fn advance<'a, T>(rest: &mut &'a [T], len: usize) -> &'a [T] {
+            rest.split_off(..len).expect("`push` stored this much")
+        }
+        let (mut positions, mut words) = (&self.positions[..], &self.words[..]);
+        let mut meter = budget.meter();
+        self.rows.iter().try_for_each(|stored| {
+            let prefix = advance(&mut positions, prefix_len);
+            let row = match *stored {
+                Stored::Range(start, end) => View::Range(start, end),
+                Stored::Sorted { len } => View::Sorted(advance(&mut positions, len)),
+                Stored::Bits { first, len } => {
+                    View::Bits { first, words: advance(&mut words, len) }
+                }
+            };
+            meter.spend(row.weight() / 64)?;
+            builder.add_row(prefix, row)
+        })
+    }
+}

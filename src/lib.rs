@@ -1,0 +1,4 @@
+//! Grounds first-order logic.
+
+mod base;
+mod bits;
