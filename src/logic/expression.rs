@@ -1,0 +1,283 @@
+//! The syntax tree under formulas and terms.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::rational::Rational;
+use super::value::Comparison;
+use super::vocabulary::{SymbolId, TypeId};
+use crate::base::error::{Error, Limit, Result};
+use crate::base::source::Span;
+
+/// The deepest that a formula may be nested. A chain of `&`, `|`, `+` or `*` is one level.
+pub(crate) const MAX_DEPTH: usize = 1000;
+/// The most nodes in one sentence.
+pub(crate) const MAX_SIZE: usize = 1 << 22;
+
+/// A variable. An occurrence refers to the nearest quantifier around it that binds its name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variable {
+    pub(crate) name: Arc<str>,
+    pub(crate) ty: Option<TypeId>,
+}
+
+impl Variable {
+    /// A variable that ranges over a type.
+    pub fn new(name: &str, ty: TypeId) -> Self {
+        Self { name: name.into(), ty: Some(ty) }
+    }
+
+    /// A variable whose type follows from its use as an argument.
+    pub fn inferred(name: &str) -> Self {
+        Self { name: name.into(), ty: None }
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its type. Every variable that is bound in a [`Theory`](crate::Theory) has one where it is bound.
+    pub fn ty(&self) -> Option<TypeId> {
+        self.ty
+    }
+}
+
+/// How an aggregate combines its terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Aggregate {
+    /// The number of tuples. The term is 1.
+    Count,
+    /// The sum, which is 0 if there are no tuples.
+    Sum,
+    /// The least, which is undefined if there are no tuples.
+    Min,
+    /// The greatest, which is undefined if there are no tuples.
+    Max,
+}
+
+/// What an [`Expression`] does with its operands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExpressionKind {
+    /// `true` or `false`.
+    Bool(bool),
+    /// An integer.
+    Int(i64),
+    /// A real.
+    Real(Rational),
+    /// An element of an enumerated type.
+    Element(TypeId, Arc<str>),
+    /// A variable.
+    Variable(Variable),
+    /// A predicate or function, applied to the operands.
+    Apply(SymbolId),
+    /// Whether the operand is an element of the type.
+    InType(TypeId),
+    /// The negation of the operand.
+    Not,
+    /// The conjunction of two or more operands.
+    And,
+    /// The disjunction of two or more operands.
+    Or,
+    /// The first operand implies the second.
+    Implies,
+    /// The two operands are equivalent.
+    Iff,
+    /// The second operand if the first holds, and otherwise the third.
+    IfThenElse,
+    /// A comparison of two operands.
+    Compare(Comparison),
+    /// The sum of two or more operands. `a - b` is the sum of `a` and the negation of `b`.
+    Sum,
+    /// The product of two or more operands.
+    Product,
+    /// The operand with its sign changed.
+    Negate,
+    /// The absolute value of the operand.
+    Abs,
+    /// The first operand divided by the second: Euclidean on integers, and otherwise exact.
+    Divide,
+    /// The Euclidean remainder of two integers.
+    Remainder,
+    /// The operand holds for all values of the variables.
+    Forall(Vec<Variable>),
+    /// The operand holds for some values of the variables.
+    Exists(Vec<Variable>),
+    /// The second operand, combined over the values of the variables for which the first holds.
+    Aggregate(Aggregate, Vec<Variable>),
+}
+
+impl ExpressionKind {
+    pub(crate) fn bound_variables(&self) -> &[Variable] {
+        match self {
+            Self::Forall(bound) | Self::Exists(bound) | Self::Aggregate(_, bound) => bound,
+            _ => &[],
+        }
+    }
+}
+
+/// A read-only view of a [`Formula`](crate::Formula) or [`Term`](crate::Term), for writing a
+/// [`Grounder`](crate::Grounder) or another tool of your own. It is at most 1000 levels deep.
+#[derive(Clone)]
+pub struct Expression(Arc<Node>);
+
+#[derive(Clone)]
+struct Node {
+    kind: ExpressionKind,
+    /// A deque, so that a chain can grow at either end.
+    operands: VecDeque<Expression>,
+    span: Span,
+    /// Past its limit, either marks a stump that stands for a tree which was too much to keep.
+    depth: usize,
+    size: usize,
+}
+
+impl Expression {
+    /// What it does with its operands.
+    pub fn kind(&self) -> &ExpressionKind {
+        &self.0.kind
+    }
+
+    /// Its operands, in order.
+    pub fn operands(
+        &self,
+    ) -> impl ExactSizeIterator<Item = &Expression> + DoubleEndedIterator + Clone {
+        self.0.operands.iter()
+    }
+
+    /// Building cannot fail. A tree past a limit is cut down here, so that nothing ever recurses
+    /// over it, and the type checker reports it.
+    pub(crate) fn new(
+        kind: ExpressionKind,
+        operands: impl IntoIterator<Item = Expression>,
+    ) -> Self {
+        let operands: VecDeque<_> = operands.into_iter().collect();
+        let depth = 1 + operands.iter().map(Self::depth).max().unwrap_or(0);
+        let size =
+            operands.iter().fold(1, |size: usize, operand| size.saturating_add(operand.0.size));
+        Self(Arc::new(Node { kind, operands, span: Span::default(), depth, size })).pruned()
+    }
+
+    pub(crate) fn leaf(kind: ExpressionKind) -> Self {
+        Self::new(kind, [])
+    }
+
+    /// Joins with an associative operator. A chain stays flat, and each link costs constant time.
+    pub(crate) fn chain(kind: ExpressionKind, left: Self, right: Self) -> Self {
+        let wrap =
+            |side: Self| if *side.kind() == kind { side } else { Self::new(kind.clone(), [side]) };
+        let (mut left, mut right) = (wrap(left), wrap(right));
+        let (depth, size) = (left.depth().max(right.depth()), left.0.size + right.0.size - 1);
+        let mut joined = if left.0.operands.len() >= right.0.operands.len() {
+            Arc::make_mut(&mut left.0).operands.extend(right.operands().cloned());
+            left
+        } else {
+            let operands = &mut Arc::make_mut(&mut right.0).operands;
+            left.operands().rev().for_each(|operand| operands.push_front(operand.clone()));
+            right
+        };
+        let node = Arc::make_mut(&mut joined.0);
+        (node.depth, node.size) = (depth, size);
+        joined.pruned()
+    }
+
+    /// The negation of a number, folded into a literal.
+    pub(crate) fn negated(self) -> Self {
+        match *self.kind() {
+            ExpressionKind::Int(integer) if integer != i64::MIN => {
+                Self::leaf(ExpressionKind::Int(-integer))
+            }
+            ExpressionKind::Real(real) => Self::leaf(ExpressionKind::Real(real.negated())),
+            _ => Self::new(ExpressionKind::Negate, [self]),
+        }
+    }
+
+    /// A quotient. That of two real literals is folded, as it is how a third is written.
+    pub(crate) fn divided_by(self, divisor: Self) -> Self {
+        if let (ExpressionKind::Real(a), ExpressionKind::Real(b)) = (self.kind(), divisor.kind())
+            && let Ok(quotient) = a.divided_by(*b)
+        {
+            return Self::leaf(ExpressionKind::Real(quotient));
+        }
+        Self::new(ExpressionKind::Divide, [self, divisor])
+    }
+
+    fn pruned(self) -> Self {
+        if self.check_limits().is_ok() {
+            return self;
+        }
+        let (depth, size) = (self.depth().min(MAX_DEPTH + 1), self.0.size.min(MAX_SIZE + 1));
+        let kind = ExpressionKind::Bool(false);
+        Self(Arc::new(Node { kind, operands: VecDeque::new(), span: self.span(), depth, size }))
+    }
+
+    pub(crate) fn check_limits(&self) -> Result<()> {
+        if self.depth() > MAX_DEPTH {
+            Err(too_deep().at(self.span()))
+        } else if self.0.size > MAX_SIZE {
+            Err(too_long().at(self.span()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The same node with another kind and other operands.
+    pub(crate) fn rebuilt(&self, kind: ExpressionKind, operands: Vec<Expression>) -> Self {
+        Self::new(kind, operands).at(self.span())
+    }
+
+    pub(crate) fn at(mut self, span: Span) -> Self {
+        Arc::make_mut(&mut self.0).span = span;
+        self
+    }
+
+    pub(crate) fn operand(&self, index: usize) -> &Expression {
+        &self.0.operands[index]
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.0.span
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.0.depth
+    }
+
+    /// This node and all under it, parents first.
+    pub(crate) fn descendants(&self) -> impl Iterator<Item = &Expression> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|node| pending.extend(node.operands().rev()))
+        })
+    }
+}
+
+pub(crate) fn too_deep() -> Error {
+    Error::limit(Limit::Depth, format!("a formula is nested deeper than the limit of {MAX_DEPTH}"))
+}
+
+pub(crate) fn too_long() -> Error {
+    Error::limit(Limit::Length, format!("a sentence needs more than the limit of {MAX_SIZE} nodes"))
+}
+
+/// Expressions are equal if they have the same shape, wherever they were written.
+impl PartialEq for Expression {
+    fn eq(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Self, &Self)| a.kind() == b.kind() && a.0.size == b.0.size;
+        self.descendants().zip(other.descendants()).all(same)
+    }
+}
+
+impl Eq for Expression {}
+
+impl std::fmt::Debug for Expression {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?}", self.kind())?;
+        if self.0.operands.is_empty() {
+            return Ok(());
+        }
+        crate::base::with_stack(0, || f.debug_list().entries(self.operands()).finish())
+    }
+}

@@ -1,0 +1,18 @@
+//! Vocabularies, structures, formulas and theories, and the type checker between them.
+
+pub(crate) mod check;
+pub(crate) mod domain;
+pub(crate) mod expression;
+pub(crate) mod formula;
+pub(crate) mod load;
+mod names;
+pub(crate) mod rational;
+pub(crate) mod resolve;
+pub(crate) mod structure;
+pub(crate) mod table;
+pub(crate) mod term;
+pub(crate) mod theory;
+pub(crate) mod tuple;
+pub(crate) mod typed;
+pub(crate) mod value;
+pub(crate) mod vocabulary;

@@ -1,0 +1,135 @@
+//! The names of one enumerated type, numbered in order.
+
+use std::hash::BuildHasher;
+
+use hashbrown::DefaultHashBuilder;
+
+/// How many names are looked up side by side, so that their cache misses overlap.
+const GROUP: usize = 32;
+/// The top byte of the key of a long name. No UTF-8 text holds it.
+const LONG: u64 = 0xff << 56;
+
+/// Distinct names in one buffer, with a table from name to number.
+///
+/// Reading big enumerations is mostly waiting for this table. Unlike a general hash map it costs
+/// one cache miss a name, as a short name is its own key, and it takes many names at once.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names {
+    text: String,
+    ends: Vec<usize>,
+    /// Open addressing, at most two thirds full. A key of 0 marks a free slot.
+    slots: Vec<Slot>,
+    hasher: DefaultHashBuilder,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, packed(4))]
+struct Slot {
+    key: u64,
+    index: u32,
+}
+
+impl Names {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn get(&self, index: u32) -> &str {
+        let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
+        &self.text[start..self.ends[index as usize]]
+    }
+
+    /// Appends a name, which is not empty and holds no NUL. [`index`](Self::index) makes it findable.
+    #[inline]
+    pub fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+    }
+
+    /// Builds the table, and drops each name that came before.
+    pub fn index(mut self) -> Self {
+        let count = self.len() as u32;
+        let mut slots = vec![Slot::default(); self.len() + self.len() / 2 + 1];
+        let mut repeated = Vec::new();
+        for start in (0..count).step_by(GROUP) {
+            let group = start..count.min(start.saturating_add(GROUP as u32));
+            let homes = self.touch(&slots, group.clone().map(|index| self.get(index)));
+            for (index, (key, home)) in group.zip(homes) {
+                match self.probe(&slots, self.get(index), key, home) {
+                    Ok(_) => repeated.push(index),
+                    Err(free) => slots[free] = Slot { key, index },
+                }
+            }
+        }
+        if repeated.is_empty() {
+            self.slots = slots;
+            return self;
+        }
+        let mut distinct = Self::default();
+        let firsts = (0..count).filter(|index| repeated.binary_search(index).is_err());
+        firsts.for_each(|index| distinct.push(self.get(index)));
+        distinct.index()
+    }
+
+    pub fn find(&self, name: &str) -> Option<u32> {
+        let (key, home) = self.locate(&self.slots, name);
+        self.probe(&self.slots, name, key, home).ok()
+    }
+
+    /// Appends the number of each name to `indices`, up to the first that is not there.
+    pub fn find_all<'a>(&self, mut names: impl Iterator<Item = &'a str>, indices: &mut Vec<u32>) {
+        let mut group = [""; GROUP];
+        loop {
+            let count = group.iter_mut().zip(&mut names).map(|(to, name)| *to = name).count();
+            let homes = self.touch(&self.slots, group[..count].iter().copied());
+            for (name, (key, home)) in group[..count].iter().zip(homes) {
+                let Ok(index) = self.probe(&self.slots, name, key, home) else { return };
+                indices.push(index);
+            }
+            if count < GROUP {
+                return;
+            }
+        }
+    }
+
+    /// Locates a group of names and pulls their slots into the cache.
+    #[inline]
+    fn touch<'a>(
+        &self,
+        slots: &[Slot],
+        names: impl Iterator<Item = &'a str>,
+    ) -> [(u64, usize); GROUP] {
+        let mut homes = [(0, 0); GROUP];
+        homes.iter_mut().zip(names).for_each(|(home, name)| *home = self.locate(slots, name));
+        std::hint::black_box(homes.iter().fold(0, |any, &(_, home)| any | slots[home].key));
+        homes
+    }
+
+    /// The key of a name and the slot at which its search starts.
+    #[inline]
+    fn locate(&self, slots: &[Slot], name: &str) -> (u64, usize) {
+        let bytes = name.as_bytes();
+        let key = match bytes.len() {
+            1..=8 if bytes[0] != 0 => bytes.iter().fold(0, |key, &byte| key << 8 | u64::from(byte)),
+            _ => self.hasher.hash_one(name) | LONG,
+        };
+        let spread = self.hasher.hash_one(key).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (key, ((u128::from(spread) * slots.len() as u128) >> 64) as usize)
+    }
+
+    /// The number of a name, or the free slot where it would go.
+    #[inline]
+    fn probe(&self, slots: &[Slot], name: &str, key: u64, mut at: usize) -> Result<u32, usize> {
+        loop {
+            let Slot { key: found, index } = slots[at];
+            if found == key && (key < LONG || self.get(index) == name) {
+                return Ok(index);
+            }
+            if found == 0 {
+                return Err(at);
+            }
+            at = if at + 1 == slots.len() { 0 } else { at + 1 };
+        }
+    }
+}

@@ -1,0 +1,475 @@
+//! Domains, and tables for the symbols that are known.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::domain::{Domain, DomainBuilder};
+use super::load::{CHUNK, EntryBuilder, RowResult, TableLoader};
+use super::table::{Listed, Table};
+use super::tuple::{Tuple, values_of};
+use super::value::{Constant, Value};
+use super::vocabulary::{SymbolId, TypeId, TypeKind, Vocabulary};
+use crate::base::budget::Budget;
+use crate::base::diagnostic::{abridged, suggestion};
+use crate::base::error::{Error, Result};
+use crate::bits::{Indices, all_tuples};
+
+/// The elements of each type, and tables for the symbols that are known, wholly or in part.
+///
+/// Give the domains first. A failed call changes nothing. Cloning is cheap, as tables are shared.
+/// It displays as a `structure` block.
+///
+/// ```
+/// # use sli_ground::{Structure, TypeId, TypeKind, Value, Vocabulary};
+/// let mut vocabulary = Vocabulary::new();
+/// let town = vocabulary.add_type("Town", TypeKind::Names)?;
+/// let road = vocabulary.add_predicate("road", &[town, town])?;
+/// let size = vocabulary.add_function("size", &[town], TypeId::INT)?;
+///
+/// let mut structure = Structure::new(&vocabulary);
+/// structure.set_elements(town, ["Leuven", "Mechelen"])?;
+/// structure.set_predicate(road, [("Leuven", "Mechelen")])?;
+/// structure.set_function(size, [("Leuven", 104), ("Mechelen", 89)])?;
+/// assert_eq!(structure.value(size, "Leuven"), Some(Value::Int(104)));
+/// # Ok::<(), sli_ground::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Structure {
+    vocabulary: Vocabulary,
+    /// Both are indexed by id, and may be shorter than the vocabulary.
+    domains: Vec<Option<Domain>>,
+    tables: Vec<Option<Arc<Table>>>,
+}
+
+fn put<T>(slots: &mut Vec<Option<T>>, index: usize, value: T) {
+    slots.resize_with(slots.len().max(index + 1), || None);
+    slots[index] = Some(value);
+}
+
+impl Structure {
+    /// A structure in which nothing is known.
+    pub fn new(vocabulary: &Vocabulary) -> Self {
+        Self { vocabulary: vocabulary.clone(), domains: vec![Some(Domain::BOOL)], tables: vec![] }
+    }
+
+    /// The vocabulary.
+    pub fn vocabulary(&self) -> &Vocabulary {
+        &self.vocabulary
+    }
+
+    /// Gives a type of numbers the integers in `range`.
+    ///
+    /// # Errors
+    /// If the type holds names, has other elements already, or would be too large.
+    pub fn set_range(&mut self, ty: TypeId, range: RangeInclusive<i64>) -> Result<()> {
+        self.build_domain(ty, |builder| builder.add_range(*range.start(), *range.end()))
+    }
+
+    /// Gives a type its elements. Repeats count once.
+    ///
+    /// # Errors
+    /// If an element is of the wrong kind or a name in another type, or the type has other elements already.
+    pub fn set_elements(
+        &mut self,
+        ty: TypeId,
+        elements: impl IntoIterator<Item: Tuple>,
+    ) -> Result<()> {
+        self.build_domain(ty, |builder| {
+            in_chunks(elements, 1, "an element", |values| {
+                values.iter().try_for_each(|&value| builder.add(value))
+            })
+        })
+    }
+
+    /// Makes a predicate true of exactly these tuples. It replaces what was known of the predicate.
+    ///
+    /// # Errors
+    /// If the symbol is not a predicate, a domain is missing, or a tuple does not fit.
+    pub fn set_predicate(
+        &mut self,
+        predicate: SymbolId,
+        tuples: impl IntoIterator<Item: Tuple>,
+    ) -> Result<()> {
+        let budget = Budget::unlimited();
+        let mut loader = TableLoader::new(self, predicate, &budget)?;
+        let symbol = loader.symbol();
+        if symbol.range() != TypeId::BOOL {
+            return Err(Error::structure(format!(
+                "`{}` is a function, not a predicate",
+                symbol.name()
+            )));
+        }
+        let (arity, what) = (symbol.arguments().len(), format!("a tuple of `{}`", symbol.name()));
+        in_chunks(tuples, arity, &what, |values| match arity {
+            0 => loader.add_empty_tuple(),
+            _ => unplaced(loader.add_members(values)),
+        })?;
+        let table = loader.finish(Some(Constant::Bool(false)))?;
+        self.set_table(predicate, Arc::new(table));
+        Ok(())
+    }
+
+    /// Gives a function all its values, as rows of arguments followed by a value.
+    /// It replaces what was known of the function.
+    ///
+    /// # Errors
+    /// If a domain is missing, a row does not fit, or a tuple has no value or two.
+    pub fn set_function(
+        &mut self,
+        function: SymbolId,
+        rows: impl IntoIterator<Item: Tuple>,
+    ) -> Result<()> {
+        let table = self.load_rows(function, rows)?;
+        self.check_complete(function, &table)?;
+        self.set_table(function, Arc::new(table));
+        Ok(())
+    }
+
+    /// Adds to what is known of a function or predicate, as rows of arguments followed by a value.
+    /// The other tuples stay as they were. Each call rebuilds the table, so add many rows at once.
+    ///
+    /// # Errors
+    /// If a domain is missing, a row does not fit, or a tuple would have two values.
+    pub fn add_values(
+        &mut self,
+        symbol: SymbolId,
+        rows: impl IntoIterator<Item: Tuple>,
+    ) -> Result<()> {
+        let table = self.load_rows(symbol, rows)?;
+        self.merge_table(symbol, table)
+    }
+
+    /// Gives `value` to every tuple of a symbol that has none yet, like `else` in a table.
+    ///
+    /// # Errors
+    /// If a domain is missing, or the value is not in the symbol's range.
+    pub fn set_remaining<'a>(
+        &mut self,
+        symbol: SymbolId,
+        value: impl Into<Value<'a>>,
+    ) -> Result<()> {
+        let budget = Budget::unlimited();
+        let loader = TableLoader::new(self, symbol, &budget)?;
+        let rest = Some(loader.constant(value.into())?);
+        let table = match self.table(symbol) {
+            Some(known) if known.is_complete() => return Ok(()),
+            Some(known) => Table { rest, ..Table::clone(known) },
+            None => loader.finish(rest)?,
+        };
+        self.set_table(symbol, Arc::new(table));
+        Ok(())
+    }
+
+    /// The elements of a finite type, if they were given.
+    #[inline]
+    pub fn domain(&self, ty: TypeId) -> Option<&Domain> {
+        self.domains.get(ty.index())?.as_ref()
+    }
+
+    /// Whether a symbol has a value on every tuple.
+    pub fn is_known(&self, symbol: SymbolId) -> bool {
+        self.table(symbol).is_some_and(|table| table.is_complete())
+    }
+
+    /// The value of a symbol on these arguments, if they are in its domain and it is known there.
+    pub fn value(&self, symbol: SymbolId, arguments: impl Tuple) -> Option<Value<'_>> {
+        self.table(symbol)?
+            .get(&self.indices(symbol, &values_of(&arguments))?)
+            .map(|value| self.value_of(value))
+    }
+
+    /// The tuples that a predicate is known to be true of, in order.
+    pub fn tuples(&self, predicate: SymbolId) -> impl Iterator<Item = Vec<Value<'_>>> {
+        let tuples = self.table(predicate).map(|table| -> Box<dyn Iterator<Item = Indices>> {
+            let truth = Some(Constant::Bool(true));
+            match &table.listed {
+                Listed::Function(_) => Box::new(std::iter::empty()),
+                Listed::Predicate { holds, .. } if table.rest != truth => Box::new(holds.tuples()),
+                _ => Box::new(
+                    all_tuples(&table.shape).filter(move |tuple| table.get(tuple) == truth),
+                ),
+            }
+        });
+        tuples.into_iter().flatten().map(move |tuple| self.arguments(predicate, &tuple).collect())
+    }
+
+    /// The tuples that a symbol's table lists, with their values.
+    /// All others have the [remaining](Self::remaining) value, or are open if there is none.
+    pub fn entries(&self, symbol: SymbolId) -> impl Iterator<Item = (Vec<Value<'_>>, Value<'_>)> {
+        let entries = self.table(symbol).into_iter().flat_map(|table| table.entries());
+        entries.map(move |(tuple, value)| {
+            (self.arguments(symbol, &tuple).collect(), self.value_of(value))
+        })
+    }
+
+    /// The value of the tuples that [`entries`](Self::entries) leaves out, if there are any and they have one.
+    pub fn remaining(&self, symbol: SymbolId) -> Option<Value<'_>> {
+        self.table(symbol).filter(|table| table.has_rest())?.rest.map(|rest| self.value_of(rest))
+    }
+}
+
+impl Structure {
+    pub(crate) fn build_domain(
+        &mut self,
+        ty: TypeId,
+        fill: impl FnOnce(&mut DomainBuilder<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.vocabulary.check_type(ty)?;
+        let name = self.vocabulary.type_name(ty);
+        if !ty.is_finite() || ty == TypeId::BOOL {
+            return Err(Error::structure(format!("the elements of `{name}` are built in")));
+        }
+        let mut builder = DomainBuilder::new(ty, name);
+        fill(&mut builder)?;
+        let domain = builder.finish()?;
+        if let Some(earlier) = self.domain(ty) {
+            let same_names =
+                || domain.names().all(|name| earlier.index_of(Value::Name(name)).is_some());
+            if *earlier == domain
+                || ty.kind() == TypeKind::Names && earlier.len() == domain.len() && same_names()
+            {
+                return Ok(());
+            }
+            return Err(Error::structure(format!("the type `{name}` has other elements already")));
+        }
+        for (other_type, other) in self.named_domains() {
+            let (few, many) =
+                if other.len() < domain.len() { (other, &domain) } else { (&domain, other) };
+            if let Some(shared) =
+                few.names().find(|&name| many.index_of(Value::Name(name)).is_some())
+            {
+                let (shared, other) = (abridged(shared), self.vocabulary.type_name(other_type));
+                return Err(Error::structure(format!(
+                    "`{shared}` is an element of both `{other}` and `{name}`"
+                )));
+            }
+        }
+        put(&mut self.domains, ty.index(), domain);
+        Ok(())
+    }
+
+    /// The enumerated types that have their elements.
+    pub(crate) fn named_domains(&self) -> impl Iterator<Item = (TypeId, &Domain)> {
+        let named = self.vocabulary.types().filter(|ty| ty.kind() == TypeKind::Names);
+        named.filter_map(|ty| Some((ty, self.domain(ty)?)))
+    }
+
+    pub(crate) fn required_domain(&self, ty: TypeId) -> Result<&Domain> {
+        self.domain(ty).ok_or_else(|| {
+            let name = self.vocabulary.type_name(ty);
+            Error::structure(format!("the elements of the type `{name}` are not given"))
+                .help(format!("list them, as in `{name} := {{a, b, c}}`"))
+        })
+    }
+
+    pub(crate) fn argument_domains(&self, symbol: SymbolId) -> Result<Vec<&Domain>> {
+        self.vocabulary
+            .symbol(symbol)
+            .arguments()
+            .iter()
+            .map(|&ty| self.required_domain(ty))
+            .collect()
+    }
+
+    /// The indices of the arguments, if they are in the symbol's domain.
+    pub(crate) fn indices(&self, symbol: SymbolId, arguments: &[Value<'_>]) -> Option<Indices> {
+        let types = self.vocabulary.checked_symbol(symbol).ok()?.arguments();
+        let indices =
+            types.iter().zip(arguments).map(|(&ty, &value)| self.domain(ty)?.index_of(value));
+        indices.collect::<Option<_>>().filter(|_| types.len() == arguments.len())
+    }
+
+    pub(crate) fn shape(&self, symbol: SymbolId) -> Result<Indices> {
+        Ok(self.argument_domains(symbol)?.into_iter().map(Domain::size).collect())
+    }
+
+    #[inline]
+    pub(crate) fn table(&self, symbol: SymbolId) -> Option<&Arc<Table>> {
+        self.tables.get(symbol.index())?.as_ref()
+    }
+
+    pub(crate) fn set_table(&mut self, symbol: SymbolId, table: Arc<Table>) {
+        put(&mut self.tables, symbol.index(), table);
+    }
+
+    pub(crate) fn merge_table(&mut self, symbol: SymbolId, table: Table) -> Result<()> {
+        let budget = Budget::unlimited();
+        let Some(known) = self.table(symbol) else {
+            self.set_table(symbol, Arc::new(table));
+            return Ok(());
+        };
+        if let Some(tuple) = known.conflict(&table, &budget)? {
+            return Err(self.two_values(symbol, &tuple));
+        }
+        let mut merged =
+            EntryBuilder::new(&table.shape, self.vocabulary.symbol(symbol).range(), &budget);
+        merged.add_all(known)?;
+        merged.add_all(&table)?;
+        let merged = merged.finish(known.rest.or(table.rest))?;
+        self.set_table(symbol, Arc::new(merged.map_err(|tuple| self.two_values(symbol, &tuple))?));
+        Ok(())
+    }
+
+    /// The same domains, with no tables.
+    pub(crate) fn without_tables(&self) -> Self {
+        Self { tables: Vec::new(), ..self.clone() }
+    }
+
+    /// For adding helpers. Existing ids stay valid.
+    pub(crate) fn vocabulary_mut(&mut self) -> &mut Vocabulary {
+        &mut self.vocabulary
+    }
+
+    /// The part about a vocabulary that this one extends.
+    pub(crate) fn restricted_to(mut self, vocabulary: &Vocabulary) -> Self {
+        self.domains.truncate(vocabulary.types().last().map_or(1, |ty| ty.index() + 1));
+        self.tables.truncate(vocabulary.symbols().len());
+        Self { vocabulary: vocabulary.clone(), ..self }
+    }
+
+    pub(crate) fn value_of(&self, constant: Constant) -> Value<'_> {
+        match constant {
+            Constant::Bool(truth) => Value::Bool(truth),
+            Constant::Int(integer) => Value::Int(integer),
+            Constant::Real(real) => Value::Real(real),
+            Constant::Element(ty, index) => self.element(ty, index),
+        }
+    }
+
+    /// For an index that was taken from the domain.
+    #[inline]
+    pub(crate) fn element(&self, ty: TypeId, index: u32) -> Value<'_> {
+        self.domain(ty).expect("an index comes from a domain").value(index)
+    }
+
+    pub(crate) fn arguments<'a>(
+        &'a self,
+        symbol: SymbolId,
+        tuple: &[u32],
+    ) -> impl ExactSizeIterator<Item = Value<'a>> {
+        let types = self.vocabulary.symbol(symbol).arguments();
+        types.iter().zip(tuple).map(|(&ty, &index)| self.element(ty, index))
+    }
+
+    /// `symbol(a, b)`, for messages.
+    pub(crate) fn describe(&self, symbol: SymbolId, tuple: &[u32]) -> String {
+        let arguments: Vec<_> =
+            self.arguments(symbol, tuple).map(|value| value.to_string()).collect();
+        abridged(&format!("{}({})", self.vocabulary.symbol(symbol).name(), arguments.join(", ")))
+    }
+
+    /// `user` is the symbol that needs a value of type `ty`.
+    pub(crate) fn index_in(&self, ty: TypeId, value: Value<'_>, user: &str) -> Result<u32> {
+        self.required_domain(ty)?.index_of(value).ok_or_else(|| self.outside(ty, value, user))
+    }
+
+    #[inline]
+    pub(crate) fn constant_in(&self, ty: TypeId, value: Value<'_>, user: &str) -> Result<Constant> {
+        let constant = match ty {
+            TypeId::INT => value.to_integer().map(Constant::Int),
+            TypeId::REAL => value.to_real().map(Constant::Real),
+            _ => {
+                let domain = self.required_domain(ty)?;
+                domain.index_of(value).map(|index| domain.constant(index))
+            }
+        };
+        constant.ok_or_else(|| self.outside(ty, value, user))
+    }
+
+    pub(crate) fn outside(&self, ty: TypeId, value: Value<'_>, user: &str) -> Error {
+        let (shown, name) = (abridged(&value.to_string()), self.vocabulary.type_name(ty));
+        let help = match (value, self.domain(ty)) {
+            (Value::Name(misspelt), Some(domain)) => suggestion(misspelt, domain.names()),
+            _ => None,
+        };
+        Error::structure(format!(
+            "`{user}` needs an element of `{name}` here, and `{shown}` is not one"
+        ))
+        .maybe_help(help)
+    }
+
+    pub(crate) fn two_values(&self, symbol: SymbolId, tuple: &[u32]) -> Error {
+        Error::structure(format!(
+            "`{}` is given two different values",
+            self.describe(symbol, tuple)
+        ))
+    }
+
+    pub(crate) fn check_complete(&self, symbol: SymbolId, table: &Table) -> Result<()> {
+        match table.rest.is_none().then(|| table.first_unlisted()).flatten() {
+            Some(tuple) => Err(Error::structure(format!(
+                "`{}` is given no value",
+                self.describe(symbol, &tuple)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn load_rows(&self, symbol: SymbolId, rows: impl IntoIterator<Item: Tuple>) -> Result<Table> {
+        let budget = Budget::unlimited();
+        let mut loader = TableLoader::new(self, symbol, &budget)?;
+        let width = loader.symbol().arguments().len() + 1;
+        let what = format!("a row of `{}`, with its value,", loader.symbol().name());
+        in_chunks(rows, width, &what, |values| unplaced(loader.add_entries(values)))?;
+        loader.finish(None)
+    }
+}
+
+/// Structures are equal if they have the same vocabulary and domains, and know the same values.
+impl PartialEq for Structure {
+    fn eq(&self, other: &Self) -> bool {
+        let covers = |a: &Self, b: &Self, symbol| {
+            a.table(symbol).is_none_or(|table| {
+                let known = |tuple: &[u32]| b.table(symbol).and_then(|other| other.get(tuple));
+                let rest = table.rest.filter(|_| table.has_rest());
+                table.entries().all(|(tuple, value)| known(&tuple) == Some(value))
+                    && (rest.is_none() || b.is_known(symbol))
+            })
+        };
+        let agree = |symbol| match self.table(symbol).zip(other.table(symbol)) {
+            Some((a, b)) => matches!(a.conflict(b, &Budget::unlimited()), Ok(None)),
+            None => true,
+        };
+        self.vocabulary == other.vocabulary
+            && self.vocabulary.types().all(|ty| self.domain(ty) == other.domain(ty))
+            && self
+                .vocabulary
+                .symbols()
+                .all(|s| covers(self, other, s) && covers(other, self, s) && agree(s))
+    }
+}
+
+impl Eq for Structure {}
+
+fn unplaced(result: RowResult) -> Result<()> {
+    result.map_err(|(_, error)| error)
+}
+
+/// Hands rows of `width` values to `load`, some hundreds at a time.
+fn in_chunks(
+    rows: impl IntoIterator<Item: Tuple>,
+    width: usize,
+    what: &str,
+    mut load: impl FnMut(&[Value<'_>]) -> Result<()>,
+) -> Result<()> {
+    let (mut rows, mut chunk) = (rows.into_iter().fuse(), Vec::new());
+    loop {
+        chunk.clear();
+        chunk.extend(rows.by_ref().take(CHUNK.div_ceil(width.max(1))));
+        if chunk.is_empty() {
+            return Ok(());
+        }
+        let mut values = Vec::with_capacity(chunk.len() * width);
+        for row in &chunk {
+            let before = values.len();
+            row.append_to(&mut values);
+            if values.len() - before != width {
+                let found = values.len() - before;
+                return Err(Error::structure(format!(
+                    "{what} must have length {width}, not {found}"
+                )));
+            }
+        }
+        load(&values)?;
+    }
+}

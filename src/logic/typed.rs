@@ -1,0 +1,343 @@
+//! Formulas and terms after type checking, as the engine reads them.
+
+use std::ops::{BitAnd, BitOr, Deref, Sub};
+use std::sync::Arc;
+
+use super::expression::Aggregate;
+use super::structure::Structure;
+use super::table::Table;
+use super::value::{Comparison, Constant};
+use super::vocabulary::{SymbolId, TypeId};
+use crate::base::error::{Error, Limit, Result};
+use crate::base::source::Span;
+
+/// The most variables in scope at once.
+pub(crate) const SLOTS: usize = 128;
+
+/// Where the value of a variable is kept. Variables whose scopes do not overlap may share one.
+pub(crate) type Slot = u8;
+
+pub(crate) fn slot(number: usize) -> Result<Slot> {
+    if number < SLOTS {
+        return Ok(number as Slot);
+    }
+    Err(Error::limit(
+        Limit::Length,
+        format!("more than the limit of {SLOTS} variables are in scope"),
+    ))
+}
+
+/// A set of slots.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Slots(u128);
+
+impl Slots {
+    pub const NONE: Self = Self(0);
+
+    pub fn of(slot: Slot) -> Self {
+        Self(1 << slot)
+    }
+
+    pub fn has(self, slot: Slot) -> bool {
+        self.0 >> slot & 1 == 1
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn len(self) -> u32 {
+        self.0.count_ones()
+    }
+
+    pub fn within(self, other: Self) -> bool {
+        (self - other).is_empty()
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        !(self & other).is_empty()
+    }
+}
+
+impl BitOr for Slots {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Slots {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl Sub for Slots {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}
+
+impl FromIterator<Slots> for Slots {
+    fn from_iter<I: IntoIterator<Item = Slots>>(sets: I) -> Self {
+        sets.into_iter().fold(Self::NONE, BitOr::bitor)
+    }
+}
+
+/// A variable with its type and slot. The slot holds an index into the type's domain.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Binder {
+    pub name: Arc<str>,
+    pub ty: TypeId,
+    pub slot: Slot,
+}
+
+pub(crate) fn slots_of(binders: &[Binder]) -> Slots {
+    binders.iter().map(|binder| Slots::of(binder.slot)).collect()
+}
+
+/// Like [`ExpressionKind`](super::expression::ExpressionKind), with conversions made explicit:
+/// the operands of a comparison or an arithmetic operator are all of one kind.
+#[derive(Clone, Debug)]
+pub(crate) enum Op {
+    Constant(Constant),
+    /// An element that is not looked up yet. No evaluator sees it.
+    Name(Arc<str>),
+    Variable(Binder),
+    /// With what is known of the symbol, once that is [attached](Expr::with_tables).
+    Apply(SymbolId, Option<Arc<Table>>),
+    /// Whether the operand is defined and in the type, which may be infinite.
+    InType(TypeId),
+    Not,
+    And,
+    Or,
+    Iff,
+    IfThenElse,
+    /// Never of truth values.
+    Compare(Comparison),
+    Sum,
+    Product,
+    Negate,
+    Abs,
+    Divide,
+    Remainder,
+    ToReal,
+    Forall(Vec<Binder>),
+    Exists(Vec<Binder>),
+    Aggregate(Aggregate, Vec<Binder>),
+}
+
+impl Op {
+    pub fn binders(&self) -> &[Binder] {
+        match self {
+            Op::Forall(binders) | Op::Exists(binders) | Op::Aggregate(_, binders) => binders,
+            _ => &[],
+        }
+    }
+}
+
+/// A well-typed formula or term. Cloning shares it.
+#[derive(Clone, Debug)]
+pub(crate) struct Expr(Arc<Node>);
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub op: Op,
+    pub args: Vec<Expr>,
+    /// Where the expression is defined, its value is in this type.
+    pub ty: TypeId,
+    pub span: Span,
+    pub free: Slots,
+    /// Whether every symbol in it has a complete table.
+    pub known: bool,
+    /// Its nodes, counting shared ones each time. It saturates.
+    pub size: usize,
+}
+
+impl Deref for Expr {
+    type Target = Node;
+
+    fn deref(&self) -> &Node {
+        &self.0
+    }
+}
+
+impl Expr {
+    pub fn new(op: Op, args: Vec<Expr>, ty: TypeId, span: Span) -> Self {
+        let (own, known) = match &op {
+            Op::Variable(binder) => (Slots::of(binder.slot), true),
+            Op::Apply(_, table) => {
+                (Slots::NONE, table.as_ref().is_some_and(|table| table.is_complete()))
+            }
+            _ => (Slots::NONE, true),
+        };
+        let free = (own | args.iter().map(|arg| arg.free).collect()) - slots_of(op.binders());
+        let known = known && args.iter().all(|arg| arg.known);
+        let size = args.iter().fold(1, |size: usize, arg| size.saturating_add(arg.size));
+        Self(Arc::new(Node { op, args, ty, span, free, known, size }))
+    }
+
+    pub fn formula(op: Op, args: Vec<Expr>) -> Self {
+        Self::new(op, args, TypeId::BOOL, Span::default())
+    }
+
+    pub fn constant(constant: Constant) -> Self {
+        Self::new(Op::Constant(constant), vec![], constant.ty(), Span::default())
+    }
+
+    pub fn truth(truth: bool) -> Self {
+        Self::constant(Constant::Bool(truth))
+    }
+
+    pub fn variable(binder: &Binder) -> Self {
+        Self::new(Op::Variable(binder.clone()), vec![], binder.ty, Span::default())
+    }
+
+    pub fn as_truth(&self) -> Option<bool> {
+        if let Op::Constant(Constant::Bool(truth)) = self.op { Some(truth) } else { None }
+    }
+
+    /// A flat conjunction if `all`, and otherwise a flat disjunction, without constant operands.
+    pub fn junction(all: bool, operands: impl IntoIterator<Item = Expr>) -> Self {
+        let mut flat = Vec::new();
+        for operand in operands {
+            match (&operand.op, operand.as_truth()) {
+                (_, Some(truth)) if truth == all => {}
+                (_, Some(_)) => return operand,
+                (Op::And, _) if all => flat.extend(operand.args.iter().cloned()),
+                (Op::Or, _) if !all => flat.extend(operand.args.iter().cloned()),
+                _ => flat.push(operand),
+            }
+        }
+        match flat.len() {
+            0 | 1 => flat.pop().unwrap_or_else(|| Self::truth(all)),
+            _ => Self::formula(if all { Op::And } else { Op::Or }, flat),
+        }
+    }
+
+    pub fn and(operands: impl IntoIterator<Item = Expr>) -> Self {
+        Self::junction(true, operands)
+    }
+
+    pub fn or(operands: impl IntoIterator<Item = Expr>) -> Self {
+        Self::junction(false, operands)
+    }
+
+    /// `∀` if `all`, and otherwise `∃`.
+    pub fn quantified(all: bool, binders: &[Binder], body: Expr) -> Self {
+        if binders.is_empty() || body.as_truth() == Some(all) {
+            return body;
+        }
+        Self::formula(
+            if all { Op::Forall(binders.into()) } else { Op::Exists(binders.into()) },
+            vec![body],
+        )
+    }
+
+    pub fn implies(&self, consequent: Expr) -> Self {
+        Self::or([self.negated(), consequent])
+    }
+
+    /// The equality of two expressions of comparable types.
+    pub fn equal(a: Expr, b: Expr) -> Self {
+        match (a.ty.widened(), b.ty.widened()) {
+            (TypeId::BOOL, _) => Self::formula(Op::Iff, vec![a, b]),
+            (TypeId::INT, TypeId::REAL) => Self::equal(a.to_real(), b),
+            (TypeId::REAL, TypeId::INT) => Self::equal(a, b.to_real()),
+            _ => Self::formula(Op::Compare(Comparison::Equal), vec![a, b]),
+        }
+    }
+
+    pub fn to_real(&self) -> Self {
+        match self.op {
+            Op::Constant(integer) => Self::new(
+                Op::Constant(Constant::Real(integer.real())),
+                vec![],
+                TypeId::REAL,
+                self.span,
+            ),
+            _ => Self::new(Op::ToReal, vec![self.clone()], TypeId::REAL, self.span),
+        }
+    }
+
+    /// The negation, pushed through connectives and quantifiers.
+    pub fn negated(&self) -> Self {
+        let negations = || self.args.iter().map(Self::negated);
+        match &self.op {
+            Op::Constant(Constant::Bool(truth)) => Self::truth(!truth),
+            Op::Not => self.args[0].clone(),
+            Op::And => Self::or(negations()),
+            Op::Or => Self::and(negations()),
+            Op::Forall(binders) => Self::quantified(false, binders, self.args[0].negated()),
+            Op::Exists(binders) => Self::quantified(true, binders, self.args[0].negated()),
+            _ => Self::new(Op::Not, vec![self.clone()], TypeId::BOOL, self.span),
+        }
+    }
+
+    /// The same formula with negations only around atoms, comparisons, `<=>` and `if`.
+    pub fn normalised(&self) -> Self {
+        self.rewrite(&mut |node| match &node.op {
+            Op::Not => node.args[0].negated(),
+            Op::And | Op::Or => {
+                Self::junction(matches!(node.op, Op::And), node.args.iter().cloned())
+            }
+            _ => node,
+        })
+    }
+
+    /// The same node with other operands. It is shared if they are the same.
+    pub fn with_args(&self, args: Vec<Expr>) -> Self {
+        if args.iter().zip(&self.args).all(|(new, old)| new.address() == old.address()) {
+            return self.clone();
+        }
+        Self::new(self.op.clone(), args, self.ty, self.span)
+    }
+
+    pub fn with_op(&self, op: Op) -> Self {
+        Self::new(op, self.args.clone(), self.ty, self.span)
+    }
+
+    /// Replaces each node, operands first.
+    pub fn rewrite(&self, replace: &mut impl FnMut(Expr) -> Expr) -> Self {
+        let node = self.with_args(self.args.iter().map(|arg| arg.rewrite(replace)).collect());
+        replace(node)
+    }
+
+    /// Attaches the table that `structure` has, if any, to each symbol.
+    pub fn with_tables(&self, structure: &Structure) -> Self {
+        self.rewrite(&mut |node| match node.op {
+            Op::Apply(symbol, _) => {
+                node.with_op(Op::Apply(symbol, structure.table(symbol).cloned()))
+            }
+            _ => node,
+        })
+    }
+
+    /// This node and all under it, parents first.
+    pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|node| pending.extend(node.args.iter().rev()))
+        })
+    }
+
+    /// Each symbol that is applied in it, as often as it is.
+    pub fn symbols(&self) -> impl Iterator<Item = SymbolId> {
+        self.descendants()
+            .filter_map(|node| if let Op::Apply(symbol, _) = node.op { Some(symbol) } else { None })
+    }
+
+    /// Tells shared nodes apart, for as long as they live.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    pub fn holders(&self) -> usize {
+        Arc::strong_count(&self.0)
+    }
+}
