@@ -3,3 +3,4 @@
 mod base;
 mod bits;
 mod logic;
+mod syntax;

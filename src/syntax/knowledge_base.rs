@@ -1,0 +1,117 @@
+//! Reading files into a vocabulary, a theory and a structure.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use hashbrown::HashMap;
+
+use super::assemble::load;
+use super::encoding::decode;
+use super::faults::Faults;
+use super::meaning::Context;
+use super::sentences::{resolve, statement};
+use super::{blocks, grammar};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::source::Source;
+use crate::base::with_stack;
+use crate::logic::formula::Formula;
+use crate::logic::structure::Structure;
+use crate::logic::theory::Theory;
+use crate::logic::vocabulary::Vocabulary;
+
+/// A vocabulary with a theory and a structure over it, as read from FO(·) text.
+/// It displays as text that parses to the same again.
+///
+/// ```
+/// # use sli_ground::KnowledgeBase;
+/// let kb: KnowledgeBase = "
+///     vocabulary { type Day := {1..7}  free: Day -> Bool }
+///     theory { ?d in Day: free(d). }
+/// ".parse()?;
+/// assert_eq!(kb.theory.sentences().len(), 1);
+/// # Ok::<(), sli_ground::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KnowledgeBase {
+    /// All `vocabulary` blocks.
+    pub vocabulary: Vocabulary,
+    /// The sentences of all `theory` blocks.
+    pub theory: Theory,
+    /// All enumerations, wherever they stand.
+    pub structure: Structure,
+}
+
+impl KnowledgeBase {
+    /// Puts a theory and a structure together, to print them.
+    pub fn new(theory: Theory, structure: Structure) -> Self {
+        Self { vocabulary: theory.vocabulary().clone(), theory, structure }
+    }
+
+    /// Reads a file.
+    ///
+    /// # Errors
+    /// If it cannot be read, and as [`from_sources`](Self::from_sources).
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        let bytes = std::fs::read(path).map_err(|error| {
+            Error::new(ErrorKind::Io(error.kind()), format!("cannot read `{name}`: {error}"))
+        })?;
+        Self::from_sources([(&*name, &*bytes)])
+    }
+
+    /// Reads several files as one knowledge base. Each is a name, for diagnostics, and UTF-8 or UTF-16 bytes.
+    ///
+    /// # Errors
+    /// With a diagnostic for each faulty statement, up to twenty.
+    pub fn from_sources<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<Self> {
+        let texts = files
+            .into_iter()
+            .map(|(name, bytes)| Ok((name, decode(name, bytes)?)))
+            .collect::<Result<Vec<_>>>()?;
+        let sources: Vec<_> = texts.iter().map(|(name, text)| Source::new(name, text)).collect();
+        let mut faults = Faults(Vec::new());
+        let tokens: Vec<_> = sources.iter().map(|source| faults.lex(source)).collect();
+        let mut files = Vec::new();
+        for (source, tokens) in sources.iter().zip(&tokens) {
+            match blocks::split(tokens) {
+                Ok(statements) => files.push((source, statements)),
+                // A fault in the tokens is the likelier cause.
+                Err(_) if !faults.0.is_empty() => {}
+                Err(error) => faults.add(error, source),
+            }
+        }
+        let loaded = with_stack(0, || {
+            (files.len() == sources.len()).then(|| load(&files, &mut faults)).flatten()
+        });
+        faults.finish()?;
+        loaded.ok_or_else(|| Error::syntax("there is no `vocabulary` block"))
+    }
+
+    /// Parses one formula over this vocabulary, without a full stop. It may have free variables,
+    /// for a [`SatSet`](crate::SatSet). Its types are checked where it is used.
+    ///
+    /// # Errors
+    /// If the text is not a formula, or applies a symbol that is not declared.
+    pub fn parse_formula(&self, text: &str) -> Result<Formula> {
+        let text = decode("<formula>", text.as_bytes())?;
+        let (source, mut faults) = (Source::new("<formula>", &text), Faults(Vec::new()));
+        let tokens = faults.lex(&source);
+        let context = Context::new(&self.structure, HashMap::new());
+        let parsed = with_stack(0, || statement(&context, &grammar::expression(&context), &tokens));
+        let resolved = parsed.and_then(|formula| {
+            formula.map(|formula| resolve(&context, &formula, &[], true)).transpose()
+        });
+        let formula = faults.take(resolved, &source);
+        faults.finish()?;
+        Ok(formula.flatten().expect("a formula without faults was read"))
+    }
+}
+
+impl FromStr for KnowledgeBase {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::from_sources([("<input>", text.as_bytes())])
+    }
+}

@@ -1,0 +1,194 @@
+//! The smallest pieces of the text: blanks, words, quoted names and numbers.
+
+use crate::base::error::{Error, Result};
+use crate::base::source::Span;
+
+/// A position in a file. Both the lexer and the reader of enumerations move one.
+#[derive(Clone)]
+pub(super) struct Scanner<'a> {
+    pub text: &'a str,
+    pub at: usize,
+}
+
+pub(super) fn starts_word(character: char) -> bool {
+    character == '_' || unicode_ident::is_xid_start(character)
+}
+
+pub(super) fn continues_word(character: char) -> bool {
+    unicode_ident::is_xid_continue(character)
+}
+
+/// Besides white space: zero-width spaces, stray byte-order marks and the end mark of DOS.
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\x1a')
+}
+
+const WORD_BYTES: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
+impl<'a> Scanner<'a> {
+    /// The byte so far ahead, or 0 past the end.
+    #[inline(always)]
+    pub fn byte(&self, ahead: usize) -> u8 {
+        self.text.as_bytes().get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub fn character(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    pub fn since(&self, start: usize) -> Span {
+        Span::new(start..self.at)
+    }
+
+    /// The span of the next character.
+    pub fn here(&self) -> Span {
+        Span::new(self.at..self.at + self.character().map_or(0, char::len_utf8))
+    }
+
+    #[inline(always)]
+    pub fn eat(&mut self, text: &str) -> bool {
+        let found = self.text.as_bytes()[self.at..].starts_with(text.as_bytes());
+        self.at += if found { text.len() } else { 0 };
+        found
+    }
+
+    pub fn skip_line(&mut self) {
+        let rest = self.rest().as_bytes();
+        self.at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+    }
+
+    /// Skips past `close`, or to the end with an error about the `opening` bytes at the position.
+    pub fn skip_enclosed(&mut self, opening: usize, close: &str, what: &str) -> Result<()> {
+        let span = Span::new(self.at..self.at + opening);
+        self.at += opening;
+        let found = self.rest().find(close);
+        self.at = found.map_or(self.text.len(), |length| self.at + length + close.len());
+        found
+            .map(|_| ())
+            .ok_or_else(|| Error::syntax(format!("this {what} is never closed")).at(span))
+    }
+
+    /// Skips blanks, comments and annotations.
+    #[inline(always)]
+    pub fn skip_trivia(&mut self) -> Result<()> {
+        self.at += usize::from(self.byte(0) == b' ');
+        match self.byte(0) {
+            b'/' | b'[' | ..=b' ' | 0x80.. => self.skip_more(),
+            _ => Ok(()),
+        }
+    }
+
+    fn skip_more(&mut self) -> Result<()> {
+        loop {
+            match (self.byte(0), self.byte(1)) {
+                (b' ' | b'\n' | b'\r' | b'\t', _) => self.at += 1,
+                (b'/', b'/') => self.skip_line(),
+                (b'/', b'*') => self.skip_enclosed(2, "*/", "comment")?,
+                (b'[', _) => self.skip_enclosed(1, "]", "annotation")?,
+                _ => match self.character().filter(|&character| is_blank(character)) {
+                    Some(blank) => self.at += blank.len_utf8(),
+                    None => return Ok(()),
+                },
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self) -> Option<&'a str> {
+        let (start, first) = (self.at, self.byte(0));
+        if !(first.is_ascii_alphabetic() || self.character().is_some_and(starts_word)) {
+            return None;
+        }
+        while WORD_BYTES[self.byte(0) as usize] {
+            self.at += 1;
+        }
+        if !self.byte(0).is_ascii() {
+            let rest = self.rest();
+            self.at += rest.find(|character| !continues_word(character)).unwrap_or(rest.len());
+        }
+        Some(&self.text[start..self.at])
+    }
+
+    /// A name in single or double quotes, without them.
+    pub fn quoted(&mut self) -> Option<Result<&'a str>> {
+        let (opening, quote) = (self.here(), self.byte(0));
+        if quote != b'\'' && quote != b'"' {
+            return None;
+        }
+        self.at += 1;
+        let rest = self.rest();
+        let length = memchr::memchr3(quote, b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
+        if self.byte(length) != quote {
+            return Some(Err(Error::syntax("this quote is not closed on its line").at(opening)));
+        }
+        self.at += length + 1;
+        Some(Ok(&rest[..length]))
+    }
+
+    /// An unsigned number, with any decimals and exponent.
+    pub fn number(&mut self) -> Option<&'a str> {
+        let start = self.at;
+        self.digits(0);
+        if self.byte(0) == b'.' {
+            self.digits(1);
+        }
+        if self.at > start && matches!(self.byte(0), b'e' | b'E') {
+            self.digits(1 + usize::from(matches!(self.byte(1), b'+' | b'-')));
+        }
+        (self.at > start).then(|| &self.text[start..self.at])
+    }
+
+    /// Skips `lead` bytes and the digits after them, if there are any.
+    fn digits(&mut self, lead: usize) {
+        let count = (lead..).take_while(|&ahead| self.byte(ahead).is_ascii_digit()).count();
+        self.at += if count > 0 { lead + count } else { 0 };
+    }
+
+    /// The construct that starts here, if it is FO(·) that is not supported.
+    pub fn unsupported(&self) -> Option<&'static str> {
+        match self.byte(0) {
+            b'`' | b'$' => Some("`Concept` (a symbol used as a value)"),
+            b'#' if self.byte(1).is_ascii_digit() || self.rest().starts_with("#TODAY") => {
+                Some("a date")
+            }
+            b'^' => Some("the power operator `^`"),
+            b'@' if self.rest().starts_with("@prefix") => Some("`@prefix`"),
+            _ => None,
+        }
+    }
+
+    /// The error for a character that nothing starts with.
+    pub fn unexpected(&self, expected: &str) -> Error {
+        let error = match (self.unsupported(), self.character()) {
+            (Some(construct), _) => Error::unsupported(construct),
+            (_, None) => Error::syntax(format!("expected {expected}, found the end of the file")),
+            (_, Some(found)) => {
+                let help = match found {
+                    '‘' | '’' | '“' | '”' => {
+                        Some("quote a name with the plain `'`".to_owned())
+                    }
+                    '–' | '—' => Some("write the plain `-`".to_owned()),
+                    '\0' | '\u{fffd}' => {
+                        Some("the file may be in another encoding; save it as UTF-8".to_owned())
+                    }
+                    _ => None,
+                };
+                Error::syntax(format!("expected {expected}, found `{}`", found.escape_debug()))
+                    .maybe_help(help)
+            }
+        };
+        error.at(self.here())
+    }
+}
