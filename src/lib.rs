@@ -4,3 +4,4 @@ mod base;
 mod bits;
 mod logic;
 mod syntax;
+mod satset;
