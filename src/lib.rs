@@ -5,3 +5,5 @@ mod bits;
 mod logic;
 mod syntax;
 mod satset;
+mod ast;
+mod grounder;

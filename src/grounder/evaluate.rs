@@ -1,0 +1,53 @@
+//! What computing a definition needs of a grounder.
+
+use super::Method;
+use super::naive::Interpreter;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::parallel::Flow;
+use crate::bits::RelationBuilder;
+use crate::logic::structure::Structure;
+use crate::logic::typed::{Binder, Expr};
+use crate::logic::value::Constant;
+use crate::satset::lower::Lowerer;
+
+/// Takes a tuple and a term's value on it.
+pub(super) type ValueVisitor<'a> = dyn FnMut(&[u32], Constant) -> Result<Flow> + 'a;
+
+/// Evaluates known formulas whose free variables are among `binders`.
+pub(super) trait Evaluator {
+    /// Adds the satisfying set to `tuples`.
+    fn collect(
+        &mut self,
+        binders: &[Binder],
+        formula: &Expr,
+        tuples: &mut RelationBuilder<'_>,
+    ) -> Result<()>;
+
+    /// Visits each tuple of the satisfying set on which `term` is defined.
+    fn each_value(
+        &mut self,
+        binders: &[Binder],
+        formula: &Expr,
+        term: &Expr,
+        visit: &mut ValueVisitor<'_>,
+    ) -> Result<Flow>;
+
+    /// Whether the complement of the satisfying set is far cheaper to hold.
+    fn is_mostly_true(&mut self, _: &[Binder], _: &Expr) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+impl Method {
+    pub(super) fn evaluator<'a>(
+        self,
+        structure: &Structure,
+        budget: &'a Budget,
+    ) -> Box<dyn Evaluator + 'a> {
+        match self {
+            Method::BitVec => Box::new(Lowerer::new(structure, budget)),
+            Method::Naive | Method::Unreduced => Box::new(Interpreter::new(structure, budget)),
+        }
+    }
+}

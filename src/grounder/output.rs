@@ -1,0 +1,87 @@
+//! Asserting instances, and handing them on in batches.
+
+use crate::ast::batch::Batch;
+use crate::ast::builder::{Builder, FALSE, Mark, TRUE};
+use crate::ast::node::NodeId;
+use crate::ast::sink::Outline;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::parallel::{Emit, Flow, GO, STOP};
+
+/// What was made for a sentence.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub instances: u64,
+    pub nodes: u64,
+}
+
+/// A batch, with what was made since the one before.
+pub(super) type Parcel = (Batch, Tally);
+
+pub(super) struct Output<'a, 'e> {
+    pub builder: Builder<'a>,
+    pub outline: &'a Outline,
+    pub budget: &'a Budget,
+    pub sentence: Option<usize>,
+    /// Since the last batch or the last [`take_tally`](Self::take_tally).
+    pub instances: u64,
+    /// The nodes in the builder that were tallied already.
+    tallied: usize,
+    emit: &'a mut Emit<'e, Parcel>,
+}
+
+impl<'a, 'e> Output<'a, 'e> {
+    pub fn new(
+        outline: &'a Outline,
+        simplifies: bool,
+        budget: &'a Budget,
+        emit: &'a mut Emit<'e, Parcel>,
+    ) -> Self {
+        let builder = Builder::new(outline, simplifies, budget);
+        Self { builder, outline, budget, sentence: None, instances: 0, tallied: 0, emit }
+    }
+
+    /// Asserts the formula that was built since `mark`. It stops at plain false, which settles everything.
+    #[inline]
+    pub fn assert(&mut self, formula: NodeId, mark: Mark) -> Result<Flow> {
+        if formula == TRUE {
+            self.builder.rewind(mark);
+            return Ok(GO);
+        }
+        self.builder.assert(formula, self.sentence);
+        if formula == FALSE {
+            return self.flush().map(|_| STOP);
+        }
+        if self.builder.made() < self.budget.tuning().batch_nodes {
+            return Ok(GO);
+        }
+        self.hand_on(true)
+    }
+
+    pub fn take_tally(&mut self) -> Tally {
+        let nodes = self.builder.made() - std::mem::replace(&mut self.tallied, self.builder.made());
+        Tally { instances: std::mem::take(&mut self.instances), nodes: nodes as u64 }
+    }
+
+    pub fn flush(&mut self) -> Result<Flow> {
+        if self.builder.batch().assertions().is_empty() && self.instances == 0 {
+            Ok(GO)
+        } else {
+            self.hand_on(false)
+        }
+    }
+
+    fn hand_on(&mut self, more_follow: bool) -> Result<Flow> {
+        let (tally, batch) = (self.take_tally(), self.builder.take()?);
+        self.tallied = 0;
+        if more_follow {
+            self.builder.reserve_like(&batch);
+        }
+        self.forward((batch, tally))
+    }
+
+    /// Hands on a batch that was made elsewhere. What is in the builder must be flushed first.
+    pub fn forward(&mut self, parcel: Parcel) -> Result<Flow> {
+        (self.emit)(parcel)
+    }
+}

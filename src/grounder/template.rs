@@ -1,0 +1,291 @@
+//! A formula compiled once, to be instantiated for many tuples.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::output::Output;
+use crate::ast::builder::{FALSE, TRUE, truth};
+use crate::ast::partial::{Gathering, Partial};
+use crate::base::error::Result;
+use crate::base::parallel::{GO, STOP};
+use crate::base::source::Span;
+use crate::logic::expression::Aggregate;
+use crate::logic::typed::{Binder, Expr, Op};
+use crate::logic::vocabulary::{SymbolId, TypeId};
+use crate::satset::Var;
+use crate::satset::cond::Cond;
+use crate::satset::lower::{Lowered, Lowerer};
+use crate::satset::machine::Machine;
+use crate::satset::query::Query;
+use crate::satset::term::Term;
+
+pub(super) enum Template {
+    Test(Cond),
+    Known(Lowered, TypeId, Span),
+    /// A symbol that is not wholly known, on known arguments.
+    Cell {
+        symbol: SymbolId,
+        ty: TypeId,
+        indices: Vec<Term>,
+        defined: Cond,
+        is_partly_known: bool,
+    },
+    Not(Box<Template>),
+    Junction(bool, Vec<Template>),
+    IfThenElse(Box<[Template; 3]>),
+    /// A junction over the tuples that matter.
+    Quantified(bool, Arc<Query>, Box<Template>),
+    Aggregate(Aggregate, TypeId, Arc<Query>, Box<[Template; 2]>),
+    Operation(Expr, Vec<Template>),
+}
+
+/// Quantifiers of one kind that follow each other, with the known operands between them set aside.
+#[derive(Clone)]
+pub(super) struct Block {
+    all: bool,
+    binders: Vec<Binder>,
+    /// Known disjuncts under `∀`, or known conjuncts under `∃`.
+    guards: Vec<Expr>,
+    pub body: Expr,
+}
+
+impl Block {
+    /// `∀` if `all`, and otherwise `∃`, over no variables yet.
+    pub fn new(all: bool, body: &Expr) -> Self {
+        Self { all, binders: Vec::new(), guards: Vec::new(), body: body.clone() }
+            .with_body(body.clone())
+    }
+
+    /// The same quantifiers and guards around another body, with those at its start taken in.
+    pub fn with_body(mut self, mut body: Expr) -> Self {
+        loop {
+            body = match (&body.op, self.all) {
+                _ if body.known => {
+                    self.guards.push(body);
+                    return Self { body: Expr::truth(!self.all), ..self };
+                }
+                (Op::Forall(binders), true) | (Op::Exists(binders), false) => {
+                    self.binders.extend_from_slice(binders);
+                    body.args[0].clone()
+                }
+                (Op::Or, true) | (Op::And, false) if body.args.iter().any(|arg| arg.known) => {
+                    self.guards.extend(body.args.iter().filter(|arg| arg.known).cloned());
+                    Expr::junction(!self.all, body.args.iter().filter(|arg| !arg.known).cloned())
+                }
+                _ => return Self { body, ..self },
+            };
+        }
+    }
+
+    pub fn has_variables(&self) -> bool {
+        !self.binders.is_empty()
+    }
+
+    /// The variables of the body, and the tuples of them on which it matters: for `∀` those where
+    /// it is not certainly true, and for `∃` those where it is not certainly false.
+    pub fn search(&self, lowerer: &mut Lowerer<'_>) -> Result<(Vec<Var>, Cond)> {
+        let parts: Vec<Expr> = self.guards.iter().chain([&self.body]).cloned().collect();
+        let matters =
+            lowerer.junction(true, &parts, |lowerer, part| lowerer.possibly(part, !self.all))?;
+        // A variable that only the guards use would give the same instance again and again.
+        let (used, unused): (Vec<Var>, Vec<Var>) =
+            lowerer.vars(&self.binders)?.into_iter().partition(|var| self.body.free.has(var.slot));
+        Ok((used, lowerer.settle(Cond::exists(&unused, matters))?))
+    }
+}
+
+impl Template {
+    pub fn compile(expr: &Expr, lowerer: &mut Lowerer<'_>) -> Result<Self> {
+        let args = &expr.args;
+        let mut compile = |arg: &Expr| Self::compile(arg, lowerer);
+        Ok(match &expr.op {
+            _ if expr.known && expr.ty == TypeId::BOOL => Self::Test(lowerer.formula(expr)?),
+            _ if expr.known => Self::Known(lowerer.term(expr)?, expr.ty, expr.span),
+            Op::Apply(symbol, table) if args.iter().all(|arg| arg.known) => {
+                let (indices, defined) = lowerer.arguments(*symbol, args)?;
+                Self::Cell {
+                    symbol: *symbol,
+                    ty: expr.ty,
+                    indices,
+                    defined,
+                    is_partly_known: table.is_some(),
+                }
+            }
+            Op::Not => Self::Not(Box::new(compile(&args[0])?)),
+            Op::And | Op::Or => {
+                // The known operands go first, as one test, for they may spare the others.
+                let all = matches!(expr.op, Op::And);
+                let known = Expr::junction(all, args.iter().filter(|arg| arg.known).cloned());
+                let known = Some(&known).filter(|known| known.as_truth() != Some(all));
+                Self::Junction(
+                    all,
+                    known
+                        .into_iter()
+                        .chain(args.iter().filter(|arg| !arg.known))
+                        .map(compile)
+                        .collect::<Result<_>>()?,
+                )
+            }
+            Op::IfThenElse => Self::IfThenElse(Box::new([
+                compile(&args[0])?,
+                compile(&args[1])?,
+                compile(&args[2])?,
+            ])),
+            Op::Forall(_) | Op::Exists(_) => {
+                let block = Block::new(matches!(expr.op, Op::Forall(_)), expr);
+                let (vars, matters) = block.search(lowerer)?;
+                Self::Quantified(
+                    block.all,
+                    Query::new(vars, matters),
+                    Box::new(Self::compile(&block.body, lowerer)?),
+                )
+            }
+            Op::Aggregate(aggregate, binders) => {
+                let conjuncts =
+                    if let Op::And = args[0].op { &args[0].args[..] } else { &args[..1] };
+                let open = Expr::and(conjuncts.iter().filter(|conjunct| !conjunct.known).cloned());
+                let parts = Box::new([compile(&open)?, compile(&args[1])?]);
+                let mut selected = lowerer.possibly(&args[0], true)?;
+                if let (Aggregate::Sum, Self::Known(term, ..)) = (aggregate, &parts[1]) {
+                    selected = Cond::and([selected, term.may_be_non_zero()]);
+                }
+                Self::Aggregate(
+                    *aggregate,
+                    expr.ty,
+                    Query::new(lowerer.vars(binders)?, selected),
+                    parts,
+                )
+            }
+            _ => Self::Operation(expr.clone(), args.iter().map(compile).collect::<Result<_>>()?),
+        })
+    }
+
+    /// Builds the instance for the variables' values in `machine`.
+    #[inline(always)]
+    pub fn instantiate<'a>(
+        &'a self,
+        machine: &mut Machine<'a>,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        let Self::Cell { symbol, ty, indices, defined, is_partly_known } = self else {
+            return self.compound(machine, output);
+        };
+        if !machine.holds(defined)? {
+            return Ok(Partial::undefined(*ty));
+        }
+        let indices = machine.indices_of(indices)?;
+        let builder = &mut output.builder;
+        Ok(Partial::total(if *is_partly_known {
+            builder.value(*symbol, &indices)
+        } else {
+            builder.cell(*symbol, &indices)
+        }))
+    }
+
+    fn compound<'a>(
+        &'a self,
+        machine: &mut Machine<'a>,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        machine.meter.spend(1)?;
+        Ok(match self {
+            Self::Cell { .. } => unreachable!("`instantiate` makes cells"),
+            Self::Test(cond) => Partial::total(truth(machine.holds(cond)?)),
+            Self::Known(term, ty, span) => {
+                output.builder.known(machine.constant(term, *ty).map_err(|error| error.at(*span))?)
+            }
+            Self::Not(operand) => {
+                let operand = operand.instantiate(machine, output)?;
+                Partial::total(output.builder.not(operand.value))
+            }
+            Self::Junction(all, operands) => {
+                let mut junction = output.builder.open(*all);
+                for operand in operands {
+                    let operand = operand.instantiate(machine, output)?;
+                    if output.builder.add(&mut junction, operand.value) {
+                        break;
+                    }
+                }
+                Partial::total(output.builder.close(junction))
+            }
+            Self::IfThenElse(parts) => match parts[0].compound_or_cell(machine, output)?.value {
+                TRUE => parts[1].compound_or_cell(machine, output)?,
+                FALSE => parts[2].compound_or_cell(machine, output)?,
+                condition => {
+                    let (a, b) = (
+                        parts[1].compound_or_cell(machine, output)?,
+                        parts[2].compound_or_cell(machine, output)?,
+                    );
+                    output.builder.choose(condition, a, b)
+                }
+            },
+            Self::Quantified(all, query, body) => body.quantify(*all, query, machine, output)?,
+            Self::Aggregate(aggregate, ty, query, parts) => {
+                Self::aggregate(Gathering::new(*aggregate, *ty), query, parts, machine, output)?
+            }
+            Self::Operation(expr, operands) => {
+                let mut parts = SmallVec::<[Partial; 4]>::new();
+                for operand in operands {
+                    parts.push(operand.instantiate(machine, output)?);
+                }
+                output
+                    .builder
+                    .combine(&expr.op, expr.ty, &parts)
+                    .map_err(|error| error.at(expr.span))?
+            }
+        })
+    }
+
+    /// `instantiate`, where it is not worth inlining.
+    #[inline(never)]
+    fn compound_or_cell<'a>(
+        &'a self,
+        machine: &mut Machine<'a>,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        self.instantiate(machine, output)
+    }
+
+    #[inline(never)]
+    fn quantify<'a>(
+        &'a self,
+        all: bool,
+        query: &'a Query,
+        machine: &mut Machine<'a>,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        let mut junction = output.builder.open(all);
+        let _ = machine.each_tuple(query.plan(machine.budget())?, &mut |machine| {
+            let mark = output.builder.mark();
+            let instance = self.instantiate(machine, output)?.value;
+            output.instances += 1;
+            if instance <= TRUE {
+                output.builder.rewind(mark);
+            }
+            output.builder.check()?;
+            Ok(if output.builder.add(&mut junction, instance) { STOP } else { GO })
+        })?;
+        Ok(Partial::total(output.builder.close(junction)))
+    }
+
+    #[inline(never)]
+    fn aggregate<'a>(
+        mut gathering: Gathering,
+        query: &'a Query,
+        [condition, term]: &'a [Template; 2],
+        machine: &mut Machine<'a>,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        let _ = machine.each_tuple(query.plan(machine.budget())?, &mut |machine| {
+            output.instances += 1;
+            let condition = condition.compound_or_cell(machine, output)?.value;
+            if condition != FALSE {
+                let term = term.compound_or_cell(machine, output)?;
+                output.builder.gather(&mut gathering, condition, term)?;
+            }
+            Ok(GO)
+        })?;
+        output.builder.finish(gathering)
+    }
+}
