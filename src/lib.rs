@@ -1,9 +1,51 @@
-//! Grounds first-order logic.
+#![doc = include_str!("../README.md")]
 
+mod ast;
 mod base;
 mod bits;
-mod logic;
-mod syntax;
-mod satset;
-mod ast;
+mod export;
 mod grounder;
+mod logic;
+mod satset;
+#[cfg(any(feature = "sat", feature = "smt"))]
+mod solve;
+mod syntax;
+
+pub use ast::batch::Batch;
+pub use ast::custom::GroundingBuilder;
+pub use ast::grounding::Grounding;
+pub use ast::node::{Assertion, Cell, Node, NodeId};
+pub use ast::report::{Report, Statistics};
+pub use ast::sink::{Outline, Sink};
+pub use base::diagnostic::{Diagnostic, Location, Severity};
+pub use base::error::{Error, ErrorKind, Limit, Result};
+pub use base::options::{CancelToken, Options, Progress};
+pub use bits::BitTensor;
+#[cfg(feature = "cnf")]
+pub use export::cnf::{ClauseSink, Cnf, Meaning};
+pub use export::smt::SmtWriter;
+pub use export::text::TextWriter;
+pub use grounder::{
+    BitVecGrounder, Grounder, NaiveGrounder, UnreducedGrounder, Violation, ground, validate, verify,
+};
+pub use logic::domain::Domain;
+pub use logic::expression::{Aggregate, Expression, ExpressionKind, Variable};
+pub use logic::formula::Formula;
+pub use logic::rational::Rational;
+pub use logic::structure::Structure;
+pub use logic::term::{Arguments, Term};
+pub use logic::theory::{Definition, Rule, Semantics, Sentence, Theory};
+pub use logic::tuple::Tuple;
+pub use logic::value::{Comparison, Value};
+pub use logic::vocabulary::{Symbol, SymbolId, TypeId, TypeKind, Vocabulary};
+pub use satset::SatSet;
+#[cfg(any(feature = "sat", feature = "smt"))]
+pub use solve::{Backend, ModelCount, Models, Solver};
+pub use syntax::KnowledgeBase;
+
+// The tests that force the engine's choices need private items, and share the helpers in `tests/`.
+#[cfg(test)]
+extern crate self as sli_ground;
+#[cfg(test)]
+#[path = "../tests/support/mod.rs"]
+mod support;

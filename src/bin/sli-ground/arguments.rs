@@ -1,0 +1,163 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use sli_ground::{Backend, BitVecGrounder, Grounder, NaiveGrounder, Options, UnreducedGrounder};
+
+/// Grounds first-order logic in the FO(.) language, and finds its models.
+#[derive(Parser)]
+#[command(
+    name = "sli-ground",
+    version,
+    after_help = "Exit status: 0 done (also when unsatisfiable), 1 bad input or a failed solver, 2 bad usage, 3 a limit was hit."
+)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a quantifier-free formula with the same models
+    Ground {
+        #[command(flatten)]
+        input: Input,
+        /// The output format
+        #[arg(long, value_enum, default_value = "smt2")]
+        format: Format,
+        /// Write to this file, which is replaced only once all went well
+        #[arg(short, long, value_name = "PATH")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Print sat, unsat or unknown, and then models as structure blocks
+    Solve {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        request: Request,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Report errors and warnings, without grounding
+    Check {
+        #[command(flatten)]
+        input: Input,
+    },
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The files of one knowledge base; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Request {
+    /// How many models to print at most; 0 means all
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub models: usize,
+    /// Print only the number of models
+    #[arg(long)]
+    pub count: bool,
+    /// After unsat, print sentences that contradict each other
+    #[arg(long, conflicts_with = "count")]
+    pub core: bool,
+    /// The solver; auto is the embedded SAT solver for finite types, and otherwise z3 or cvc5
+    #[arg(long, value_enum, default_value = "auto")]
+    pub solver: SolverName,
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// The grounding method
+    #[arg(long, value_enum, default_value = "bitvec")]
+    grounder: Method,
+    /// The most threads that ground at once; 0 means one per core
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    threads: usize,
+    /// Print the instruction set and each sentence's cost to standard error
+    #[arg(long)]
+    pub stats: bool,
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, visible_alias = "timeout")]
+    pub time_limit: Option<Duration>,
+    /// The most working memory [default: 1024]
+    #[arg(long, value_name = "MIB")]
+    max_memory: Option<usize>,
+    /// The most ground nodes [default: 2000000000]
+    #[arg(long, value_name = "N")]
+    max_nodes: Option<u64>,
+    /// The most instances that one search is expected to try [default: 100000000000000]
+    #[arg(long, value_name = "N")]
+    max_instances: Option<u64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// SMT-LIB 2.6
+    Smt2,
+    /// FO(.) without quantifiers
+    Text,
+    /// CNF, with the meaning of the variables in comments
+    Dimacs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    Bitvec,
+    Naive,
+    Unreduced,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SolverName {
+    Auto,
+    Sat,
+    Z3,
+    Cvc5,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("it must be a number of seconds".into())
+}
+
+impl Settings {
+    /// All but the time limit, which counts from the start of the program.
+    pub fn options(&self) -> Options {
+        let mut options = Options::new().threads(self.threads);
+        if let Some(mebibytes) = self.max_memory {
+            options = options.max_memory(mebibytes.saturating_mul(1 << 20));
+        }
+        if let Some(nodes) = self.max_nodes {
+            options = options.max_nodes(nodes);
+        }
+        self.max_instances.into_iter().fold(options, Options::max_instances)
+    }
+
+    pub fn grounder(&self, options: Options) -> Box<dyn Grounder> {
+        match self.grounder {
+            Method::Bitvec => Box::new(BitVecGrounder::with_options(options)),
+            Method::Naive => Box::new(NaiveGrounder::with_options(options)),
+            Method::Unreduced => Box::new(UnreducedGrounder::with_options(options)),
+        }
+    }
+}
+
+impl From<SolverName> for Backend {
+    fn from(name: SolverName) -> Self {
+        match name {
+            SolverName::Auto => Backend::Auto,
+            SolverName::Sat => Backend::Sat,
+            SolverName::Z3 => Backend::Z3,
+            SolverName::Cvc5 => Backend::Cvc5,
+        }
+    }
+}

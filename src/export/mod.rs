@@ -1,0 +1,8 @@
+//! SMT-LIB, text and CNF. They read a grounding through its public face alone.
+
+mod buffer;
+#[cfg(feature = "cnf")]
+pub(crate) mod cnf;
+pub(crate) mod smt;
+pub(crate) mod smt_names;
+pub(crate) mod text;

@@ -1,0 +1,89 @@
+//! Counting models.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+use super::Solver;
+use super::models::open_symbols;
+use crate::bits::volume;
+use crate::{Error, Grounding, Limit, Result};
+
+/// The most bits in a count. Printing a longer one would take seconds.
+const MAX_BITS: f64 = (1 << 20) as f64;
+
+/// A number of models. It displays in full, or as `infinite`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ModelCount(Option<BigUint>);
+
+impl ModelCount {
+    /// The number, if it is finite and fits.
+    pub fn to_u128(&self) -> Option<u128> {
+        self.0.as_ref()?.try_into().ok()
+    }
+
+    /// Whether there is no end to the models.
+    pub fn is_infinite(&self) -> bool {
+        self.0.is_none()
+    }
+}
+
+impl fmt::Display for ModelCount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.as_ref().map_or_else(|| "infinite".to_owned(), BigUint::to_string).fmt(f)
+    }
+}
+
+impl Solver {
+    /// The number of models over the theory's vocabulary. Free cells are multiplied in; the values
+    /// of the others are listed one by one, so set a time limit where those may have no end.
+    ///
+    /// # Errors
+    /// Those of [`models`](Self::models) and its items, and if the number has over a million bits.
+    pub fn count(&self, grounding: &Grounding) -> Result<ModelCount> {
+        let mut session = self.start(grounding, &self.options.started())?;
+        if !session.check()? {
+            return Ok(ModelCount(Some(0_u8.into())));
+        }
+        let Some(fillings) = fillings(grounding)? else { return Ok(ModelCount(None)) };
+        let mut found = 0_u64;
+        loop {
+            found += 1;
+            session.take_model()?;
+            if !session.check()? {
+                return Ok(ModelCount(Some(fillings * found)));
+            }
+        }
+    }
+}
+
+/// In how many ways the free cells can be filled, if that is finite.
+fn fillings(grounding: &Grounding) -> Result<Option<BigUint>> {
+    let structure = grounding.structure();
+    let mut used = vec![0; structure.vocabulary().symbols().len()];
+    grounding.cells().for_each(|(_, cell)| used[cell.symbol().index()] += 1);
+    let mut powers = Vec::new();
+    for (symbol, range) in open_symbols(grounding) {
+        match (
+            volume(&structure.shape(symbol)?)
+                - structure.entries(symbol).count() as u128
+                - used[symbol.index()],
+            range,
+        ) {
+            (0, _) => {}
+            (_, None) => return Ok(None),
+            (free, Some(range)) => powers.extend((range.len() > 1).then_some((range.len(), free))),
+        }
+    }
+    let bits: f64 =
+        powers.iter().map(|&(values, cells)| (values as f64).log2() * cells as f64).sum();
+    if bits > MAX_BITS {
+        return Err(Error::limit(
+            Limit::Length,
+            format!("there are at least 2^{} models, which is too long a number", bits.floor()),
+        ));
+    }
+    Ok(Some(
+        powers.into_iter().map(|(values, cells)| BigUint::from(values).pow(cells as u32)).product(),
+    ))
+}
