@@ -45,18 +45,18 @@ pub(super) struct Run {
 }
 
 impl Run {
-    #[inline]
+    #[inline(always)]
     fn of<T>(self, table: &[T]) -> &[T] {
-        &table[self.start as usize..][..self.len as usize]
+        table.get(self.start as usize..self.start as usize + self.len as usize).unwrap_or_default()
     }
 
     /// The builders refuse an arena whose offsets do not fit.
-    #[inline]
-    pub fn appended<T: Copy>(table: &mut Vec<T>, items: &[T]) -> Self {
-        let start = table.len() as u32;
+    #[inline(always)]
+    pub fn appended<T>(table: &mut Vec<T>, items: impl ExactSizeIterator<Item = T>) -> Self {
+        let run = Self { start: table.len() as u32, len: items.len() as u32 };
         // Runs are short, and a loop beats a call to `memcpy`.
-        items.iter().for_each(|&item| table.push(item));
-        Self { start, len: items.len() as u32 }
+        items.for_each(|item| table.push(item));
+        run
     }
 }
 
@@ -120,7 +120,9 @@ impl Batch {
         let (operator, all) = match self.nodes[id.index()] {
             Stored::Bool(truth) => return Node::Bool(truth),
             Stored::Int(integer) => return Node::Int(integer),
-            Stored::Real(at) => return Node::Real(self.reals[at as usize]),
+            Stored::Real(at) => {
+                return Node::Real(self.reals.get(at as usize).copied().unwrap_or(0.into()));
+            }
             Stored::Element(ty, index) => return Node::Element(ty, index),
             Stored::Cell(symbol, run) => {
                 return Node::Cell(Cell {
@@ -131,21 +133,23 @@ impl Batch {
             }
             Stored::Operation(operator, run) => (operator, run.of(&self.operands)),
         };
+        // With no arm that can panic, a caller that asks for one kind compiles to one test.
+        let at = |index: usize| all.get(index).copied().unwrap_or(id);
         match operator {
             Operator::Apply(symbol) => Node::Apply(symbol, all),
-            Operator::Not => Node::Not(all[0]),
+            Operator::Not => Node::Not(at(0)),
             Operator::And => Node::And(all),
             Operator::Or => Node::Or(all),
-            Operator::Iff => Node::Iff(all[0], all[1]),
-            Operator::IfThenElse => Node::IfThenElse(all[0], all[1], all[2]),
-            Operator::Compare(comparison) => Node::Compare(comparison, all[0], all[1]),
+            Operator::Iff => Node::Iff(at(0), at(1)),
+            Operator::IfThenElse => Node::IfThenElse(at(0), at(1), at(2)),
+            Operator::Compare(comparison) => Node::Compare(comparison, at(0), at(1)),
             Operator::Sum => Node::Sum(all),
             Operator::Product => Node::Product(all),
-            Operator::Negate => Node::Negate(all[0]),
-            Operator::Abs => Node::Abs(all[0]),
-            Operator::Divide => Node::Divide(all[0], all[1]),
-            Operator::Remainder => Node::Remainder(all[0], all[1]),
-            Operator::ToReal => Node::ToReal(all[0]),
+            Operator::Negate => Node::Negate(at(0)),
+            Operator::Abs => Node::Abs(at(0)),
+            Operator::Divide => Node::Divide(at(0), at(1)),
+            Operator::Remainder => Node::Remainder(at(0), at(1)),
+            Operator::ToReal => Node::ToReal(at(0)),
             Operator::Count => Node::Count(all),
             Operator::Min => Node::Min(&all[..all.len() / 2], &all[all.len() / 2..]),
             Operator::Max => Node::Max(&all[..all.len() / 2], &all[all.len() / 2..]),
@@ -193,6 +197,14 @@ impl Batch {
         Self { outline: outline.clone(), nodes, operands, indices, reals, assertions }
     }
 
+    pub(super) fn clear(&mut self) {
+        self.nodes.clear();
+        self.operands.clear();
+        self.indices.clear();
+        self.reals.clear();
+        self.assertions.clear();
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -218,21 +230,29 @@ impl Batch {
 
     #[inline(always)]
     pub(super) fn push(&mut self, content: Content<'_>) -> NodeId {
-        self.nodes.push(match content {
+        let stored = match content {
             Content::Constant(Constant::Bool(truth)) => Stored::Bool(truth),
             Content::Constant(Constant::Int(integer)) => Stored::Int(integer),
             Content::Constant(Constant::Real(real)) => {
-                Stored::Real(Run::appended(&mut self.reals, &[real]).start)
+                Stored::Real(Run::appended(&mut self.reals, [real].into_iter()).start)
             }
             Content::Constant(Constant::Element(ty, index)) => Stored::Element(ty, index),
             Content::Cell(symbol, indices) => {
-                Stored::Cell(symbol, Run::appended(&mut self.indices, indices))
+                Stored::Cell(symbol, Run::appended(&mut self.indices, indices.iter().copied()))
             }
-            Content::Operation(operator, operands) => {
-                Stored::Operation(operator, Run::appended(&mut self.operands, operands))
-            }
-        });
-        NodeId(self.nodes.len() as u32 - 1)
+            Content::Operation(operator, operands) => Stored::Operation(
+                operator,
+                Run::appended(&mut self.operands, operands.iter().copied()),
+            ),
+        };
+        self.store(stored)
+    }
+
+    #[inline(always)]
+    pub(super) fn store(&mut self, stored: Stored) -> NodeId {
+        let id = NodeId(self.nodes.len() as u32);
+        self.nodes.push(stored);
+        id
     }
 
     /// The entries in all tables. Offsets fit as long as this is well below 2³².

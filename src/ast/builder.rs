@@ -1,6 +1,8 @@
 //! Making nodes, and simplifying formulas as they are made.
 
-use super::batch::{Batch, Content, Operator, Stored};
+use std::sync::{Mutex, PoisonError};
+
+use super::batch::{Batch, Content, Operator, Run, Stored};
 use super::node::{Assertion, NodeId};
 use super::sink::Outline;
 use crate::base::budget::{Budget, Claim};
@@ -50,6 +52,33 @@ impl Growth {
     }
 }
 
+/// Batches that a sink is done with. Using them again spares the allocator, which would keep
+/// handing their pages back to the system.
+pub(crate) struct Spares {
+    outline: Outline,
+    batches: Mutex<Vec<Batch>>,
+}
+
+impl Spares {
+    pub fn new(outline: &Outline) -> Self {
+        Self { outline: outline.clone(), batches: Mutex::default() }
+    }
+
+    pub fn give_back(&self, batch: Batch) {
+        if batch.bytes() < 1 << 20 {
+            self.batches.lock().unwrap_or_else(PoisonError::into_inner).push(batch);
+        }
+    }
+
+    fn take(&self) -> Batch {
+        let spare = self.batches.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let mut batch = spare.unwrap_or_else(|| Batch::new(&self.outline));
+        batch.clear();
+        batch.nodes.extend([Stored::Bool(false), Stored::Bool(true)]);
+        batch
+    }
+}
+
 pub(crate) struct Builder<'a> {
     pub(super) batch: Batch,
     /// False for the unreduced grounding, which keeps its connectives and comparisons as written.
@@ -57,6 +86,7 @@ pub(crate) struct Builder<'a> {
     /// The operands of the junctions that are being built, innermost last.
     pending: Vec<NodeId>,
     growth: Growth,
+    spares: &'a Spares,
     pub(super) budget: &'a Budget,
 }
 
@@ -73,10 +103,15 @@ pub(crate) struct Junction {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(outline: &Outline, simplifies: bool, budget: &'a Budget) -> Self {
-        let mut batch = Batch::new(outline);
-        batch.nodes.extend([Stored::Bool(false), Stored::Bool(true)]);
-        Self { batch, simplifies, pending: Vec::new(), growth: Growth::new(budget), budget }
+    pub fn new(spares: &'a Spares, simplifies: bool, budget: &'a Budget) -> Self {
+        Self {
+            batch: spares.take(),
+            simplifies,
+            pending: Vec::new(),
+            growth: Growth::new(budget),
+            spares,
+            budget,
+        }
     }
 
     #[inline]
@@ -90,20 +125,16 @@ impl<'a> Builder<'a> {
         self.batch.nodes.len() - 2
     }
 
-    /// Hands over the batch, and starts one with as much room.
+    /// Hands over the batch, and starts another.
     pub fn take(&mut self) -> Result<Batch> {
         self.budget.add_nodes(self.made())?;
-        let fresh = Self::new(&self.batch.outline, self.simplifies, self.budget);
-        Ok(std::mem::replace(self, fresh).batch)
+        self.growth = Growth::new(self.budget);
+        Ok(std::mem::replace(&mut self.batch, self.spares.take()))
     }
 
-    /// Makes room for about as much as another batch held, up to a modest size.
-    pub fn reserve_like(&mut self, other: &Batch) {
-        let room = |len: usize| (len + len / 8).min(1 << 16);
-        self.batch.nodes.reserve(room(other.nodes.len()));
-        self.batch.operands.reserve(room(other.operands.len()));
-        self.batch.indices.reserve(room(other.indices.len()));
-        self.batch.assertions.reserve(room(other.assertions.len()));
+    /// Hands over the last batch.
+    pub fn into_batch(self) -> Result<Batch> {
+        self.budget.add_nodes(self.made()).map(|()| self.batch)
     }
 
     /// Fails if the batch has grown past a limit. Loops call it once for each round.
@@ -116,7 +147,7 @@ impl<'a> Builder<'a> {
         self.growth.check(&self.batch, 8 * self.pending.capacity(), self.budget)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn mark(&self) -> Mark {
         let batch = &self.batch;
         Mark(
@@ -135,7 +166,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Asserts a formula, or each conjunct of it.
-    #[inline]
+    #[inline(always)]
     pub fn assert(&mut self, formula: NodeId, sentence: Option<usize>) {
         if !matches!(self.batch.nodes[formula.index()], Stored::Operation(Operator::And, _)) {
             return self.batch.assertions.push(Assertion::new(formula, sentence));
@@ -163,13 +194,24 @@ impl<'a> Builder<'a> {
     pub fn value(&mut self, symbol: SymbolId, indices: &[u32]) -> NodeId {
         match self.batch.structure().table(symbol).and_then(|table| table.get(indices)) {
             Some(known) => self.constant(known),
-            None => self.cell(symbol, indices),
+            None => self.cell(symbol, indices.iter().copied()),
         }
     }
 
-    #[inline]
-    pub fn cell(&mut self, symbol: SymbolId, indices: &[u32]) -> NodeId {
-        self.batch.push(Content::Cell(symbol, indices))
+    #[inline(always)]
+    pub fn cell(
+        &mut self,
+        symbol: SymbolId,
+        indices: impl ExactSizeIterator<Item = u32>,
+    ) -> NodeId {
+        let indices = Run::appended(&mut self.batch.indices, indices);
+        self.batch.store(Stored::Cell(symbol, indices))
+    }
+
+    /// The negation of a formula that is known not to simplify.
+    #[inline(always)]
+    pub fn not_atom(&mut self, atom: NodeId) -> NodeId {
+        self.batch.push(Content::Operation(Operator::Not, &[atom]))
     }
 
     #[inline]
@@ -195,10 +237,7 @@ impl<'a> Builder<'a> {
             Stored::Bool(value) => truth(!value),
             Stored::Operation(Operator::Not, _) => self.batch.operands(formula)[0],
             Stored::Operation(Operator::Compare(comparison), sides) => {
-                self.batch
-                    .nodes
-                    .push(Stored::Operation(Operator::Compare(comparison.negated()), sides));
-                NodeId(self.batch.nodes.len() as u32 - 1)
+                self.batch.store(Stored::Operation(Operator::Compare(comparison.negated()), sides))
             }
             _ => self.operation(Operator::Not, &[formula]),
         }
@@ -206,13 +245,13 @@ impl<'a> Builder<'a> {
 
     /// Starts a conjunction if `all`, and otherwise a disjunction. Nodes made from now on may be
     /// forgotten if it comes out as a constant.
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, all: bool) -> Junction {
         Junction { all, start: self.pending.len(), decided: false, mark: self.mark() }
     }
 
     /// Adds an operand, and tells whether that decides the junction.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, junction: &mut Junction, operand: NodeId) -> bool {
         let own = if junction.all { Operator::And } else { Operator::Or };
         match self.batch.nodes[operand.index()] {
@@ -225,7 +264,7 @@ impl<'a> Builder<'a> {
         junction.decided
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn close(&mut self, Junction { all, start, decided, mark }: Junction) -> NodeId {
         let result = match self.pending[start..] {
             _ if decided => truth(!all),

@@ -66,6 +66,17 @@ impl Builder<'_> {
     /// Any operator but a junction, `if`, a quantifier or an aggregate. The result has type `ty`.
     #[inline]
     pub fn combine(&mut self, op: &Op, ty: TypeId, operands: &[Partial]) -> Result<Partial> {
+        if let (
+            &Op::Compare(comparison),
+            &[Partial { value: a, defined: TRUE }, Partial { value: b, defined: TRUE }],
+        ) = (op, operands)
+        {
+            return Ok(Partial::total(self.compare(comparison, a, b)));
+        }
+        self.combine_partial(op, ty, operands)
+    }
+
+    fn combine_partial(&mut self, op: &Op, ty: TypeId, operands: &[Partial]) -> Result<Partial> {
         let (mut values, mut defined) = (Nodes::new(), self.open(true));
         for operand in operands {
             values.push(operand.value);

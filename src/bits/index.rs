@@ -134,7 +134,7 @@ impl Index {
     }
 
     /// The last positions of the tuples that start with `prefix`, which is inside the shape.
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, prefix: &[u32]) -> View<'_> {
         match &self.storage {
             Storage::Dense(tensor) => {
@@ -244,7 +244,7 @@ fn arrange_tensor(tensor: &BitTensor, axes: &[usize], budget: &Budget) -> Result
 }
 
 /// The tuples that start with `prefix`.
-#[inline]
+#[inline(always)]
 fn matching(columns: &[Vec<u32>], starts: &[u32], prefix: &[u32]) -> Range<usize> {
     let (mut range, done) = match prefix.first() {
         Some(&first) if !starts.is_empty() => {

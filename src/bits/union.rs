@@ -21,12 +21,21 @@ impl Union {
         self.words.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, set: View<'_>, simd: Simd) {
         let set = set.within(self.start, self.end);
         if set.weight() == 0 {
             return;
         }
+        if let (View::Range(start, end), true) =
+            (set, self.words.is_empty() && self.list.len() + set.weight() < 8)
+        {
+            return (start..end).for_each(|position| self.list.push(position));
+        }
+        self.add_many(set, simd);
+    }
+
+    fn add_many(&mut self, set: View<'_>, simd: Simd) {
         let first = self.start / 64;
         if self.words.is_empty() {
             let width = (self.end.div_ceil(64) - first) as usize;

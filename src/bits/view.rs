@@ -58,7 +58,7 @@ impl<'a> View<'a> {
     }
 
     /// The part within `start..end`. Bits are cut at whole words only.
-    #[inline]
+    #[inline(always)]
     pub fn within(self, start: u32, end: u32) -> Self {
         match self {
             _ if start >= end => View::EMPTY,
@@ -84,7 +84,7 @@ impl<'a> View<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn iter(self) -> Positions<'a> {
         match self {
             View::Range(start, end) => Positions::Range(start..end),

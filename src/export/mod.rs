@@ -4,5 +4,4 @@ mod buffer;
 #[cfg(feature = "cnf")]
 pub(crate) mod cnf;
 pub(crate) mod smt;
-pub(crate) mod smt_names;
 pub(crate) mod text;

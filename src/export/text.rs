@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::buffer::{Buffer, Piece, deeper};
+use super::buffer::{Buffer, Piece, needs_stack, with_more_stack};
 use crate::syntax::precedence::Level;
 use crate::syntax::print::{comparison_sign, name, quote_for, real_literal};
 use crate::syntax::print_blocks::{structure_block, vocabulary_block};
@@ -99,9 +99,12 @@ impl<W: Write> TextWriter<W> {
 
     /// Writes a node, in brackets if it binds looser than `least`.
     fn node(&mut self, batch: &Batch, id: NodeId, least: Level, depth: u32) -> Result<()> {
+        if needs_stack(depth) {
+            return with_more_stack(|| self.node(batch, id, least, depth + 1));
+        }
         let is_loose = level(batch.node(id)) < least;
         self.out.text(if is_loose { "(" } else { "" });
-        deeper(depth, |depth| self.bare(batch, id, depth))?;
+        self.bare(batch, id, depth + 1)?;
         self.out.text(if is_loose { ")" } else { "" });
         self.out.spill()
     }

@@ -85,13 +85,13 @@ fn instantiate(
     if output.flush()?.is_break() {
         return Ok(STOP);
     }
-    let (outline, sentence) = (output.outline, output.sentence);
+    let (spares, sentence) = (output.spares, output.sentence);
     let work = |task: usize, meter: Meter<'_>, emit: &mut Emit<'_, Parcel>| {
-        let mut own = Output::new(outline, true, budget, emit);
+        let mut own = Output::new(spares, true, budget, emit);
         own.sentence = sentence;
         let flow = run(task, meter, &mut own)?;
         budget.advance(1.0 / tasks.len() as f64);
-        if flow.is_break() { Ok(STOP) } else { own.flush() }
+        if flow.is_break() { Ok(STOP) } else { own.finish() }
     };
     in_order(budget, tasks.len(), work, &mut |parcel| output.forward(parcel))
 }

@@ -10,7 +10,7 @@ use super::naive::Interpreter;
 use super::output::{Output, Parcel, Tally};
 use super::size::least_nodes;
 use super::{Method, bitvec, undefined};
-use crate::ast::builder::FALSE;
+use crate::ast::builder::{FALSE, Spares};
 use crate::ast::collector::Collector;
 use crate::ast::grounding::Grounding;
 use crate::ast::partial::Partial;
@@ -159,15 +159,19 @@ fn run(
     let structure = outline.structure();
     sink.start(&outline)?;
 
-    let sent = Cell::new(Tally::default());
+    let (sent, spares) = (Cell::new(Tally::default()), Spares::new(&outline));
     let mut emit = |(batch, tally): Parcel| {
         sent.set(Tally {
             instances: sent.get().instances + tally.instances,
             nodes: sent.get().nodes + tally.nodes,
         });
-        if batch.assertions().is_empty() { Ok(GO) } else { sink.batch(&batch).map(|()| GO) }
+        if !batch.assertions().is_empty() {
+            sink.batch(&batch)?;
+        }
+        spares.give_back(batch);
+        Ok(GO)
     };
-    let mut output = Output::new(&outline, reduces, budget, &mut emit);
+    let mut output = Output::new(&spares, reduces, budget, &mut emit);
     let mut flow = if failure.is_some() || structure.has_impossible_function() {
         output.sentence = failure.map(|failure| failure.sentence);
         output.assert(FALSE, output.builder.mark())?
@@ -240,7 +244,7 @@ fn assert_facts(structure: &Structure, output: &mut Output<'_, '_>) -> Result<Fl
         for (tuple, value) in facts {
             meter.spend(4)?;
             let (mark, builder) = (output.builder.mark(), &mut output.builder);
-            let cell = builder.cell(symbol, &tuple);
+            let cell = builder.cell(symbol, tuple.iter().copied());
             let fact = match value {
                 Constant::Bool(truth) => {
                     if truth {

@@ -1,9 +1,8 @@
 //! Asserting instances, and handing them on in batches.
 
 use crate::ast::batch::Batch;
-use crate::ast::builder::{Builder, FALSE, Mark, TRUE};
+use crate::ast::builder::{Builder, FALSE, Mark, Spares, TRUE};
 use crate::ast::node::NodeId;
-use crate::ast::sink::Outline;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::parallel::{Emit, Flow, GO, STOP};
@@ -20,7 +19,7 @@ pub(super) type Parcel = (Batch, Tally);
 
 pub(super) struct Output<'a, 'e> {
     pub builder: Builder<'a>,
-    pub outline: &'a Outline,
+    pub spares: &'a Spares,
     pub budget: &'a Budget,
     pub sentence: Option<usize>,
     /// Since the last batch or the last [`take_tally`](Self::take_tally).
@@ -32,17 +31,17 @@ pub(super) struct Output<'a, 'e> {
 
 impl<'a, 'e> Output<'a, 'e> {
     pub fn new(
-        outline: &'a Outline,
+        spares: &'a Spares,
         simplifies: bool,
         budget: &'a Budget,
         emit: &'a mut Emit<'e, Parcel>,
     ) -> Self {
-        let builder = Builder::new(outline, simplifies, budget);
-        Self { builder, outline, budget, sentence: None, instances: 0, tallied: 0, emit }
+        let builder = Builder::new(spares, simplifies, budget);
+        Self { builder, spares, budget, sentence: None, instances: 0, tallied: 0, emit }
     }
 
     /// Asserts the formula that was built since `mark`. It stops at plain false, which settles everything.
-    #[inline]
+    #[inline(always)]
     pub fn assert(&mut self, formula: NodeId, mark: Mark) -> Result<Flow> {
         if formula == TRUE {
             self.builder.rewind(mark);
@@ -55,7 +54,7 @@ impl<'a, 'e> Output<'a, 'e> {
         if self.builder.made() < self.budget.tuning().batch_nodes {
             return Ok(GO);
         }
-        self.hand_on(true)
+        self.flush()
     }
 
     pub fn take_tally(&mut self) -> Tally {
@@ -63,21 +62,23 @@ impl<'a, 'e> Output<'a, 'e> {
         Tally { instances: std::mem::take(&mut self.instances), nodes: nodes as u64 }
     }
 
-    pub fn flush(&mut self) -> Result<Flow> {
-        if self.builder.batch().assertions().is_empty() && self.instances == 0 {
-            Ok(GO)
-        } else {
-            self.hand_on(false)
-        }
+    fn is_idle(&self) -> bool {
+        self.builder.batch().assertions().is_empty() && self.instances == 0
     }
 
-    fn hand_on(&mut self, more_follow: bool) -> Result<Flow> {
+    pub fn flush(&mut self) -> Result<Flow> {
+        if self.is_idle() {
+            return Ok(GO);
+        }
         let (tally, batch) = (self.take_tally(), self.builder.take()?);
         self.tallied = 0;
-        if more_follow {
-            self.builder.reserve_like(&batch);
-        }
         self.forward((batch, tally))
+    }
+
+    /// Hands on what is left, even nothing, so that the batch comes back as a spare.
+    pub fn finish(mut self) -> Result<Flow> {
+        let tally = self.take_tally();
+        (self.emit)((self.builder.into_batch()?, tally))
     }
 
     /// Hands on a batch that was made elsewhere. What is in the builder must be flushed first.

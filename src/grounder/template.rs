@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::output::Output;
 use crate::ast::builder::{FALSE, TRUE, truth};
+use crate::ast::node::NodeId;
 use crate::ast::partial::{Gathering, Partial};
 use crate::base::error::Result;
 use crate::base::parallel::{GO, STOP};
@@ -29,7 +30,12 @@ pub(super) enum Template {
         ty: TypeId,
         indices: Vec<Term>,
         defined: Cond,
-        is_partly_known: bool,
+    },
+    /// The usual such case: nothing is known of the symbol, and its arguments are variables.
+    Plain {
+        symbol: SymbolId,
+        vars: Vec<Var>,
+        negated: bool,
     },
     Not(Box<Template>),
     Junction(bool, Vec<Template>),
@@ -104,15 +110,19 @@ impl Template {
             _ if expr.known => Self::Known(lowerer.term(expr)?, expr.ty, expr.span),
             Op::Apply(symbol, table) if args.iter().all(|arg| arg.known) => {
                 let (indices, defined) = lowerer.arguments(*symbol, args)?;
-                Self::Cell {
-                    symbol: *symbol,
-                    ty: expr.ty,
-                    indices,
-                    defined,
-                    is_partly_known: table.is_some(),
+                match indices.iter().map(Term::as_variable).collect() {
+                    Some(vars) if table.is_none() && defined.as_truth() == Some(true) => {
+                        Self::Plain { symbol: *symbol, vars, negated: false }
+                    }
+                    _ => Self::Cell { symbol: *symbol, ty: expr.ty, indices, defined },
                 }
             }
-            Op::Not => Self::Not(Box::new(compile(&args[0])?)),
+            Op::Not => match compile(&args[0])? {
+                Self::Plain { symbol, vars, negated } => {
+                    Self::Plain { symbol, vars, negated: !negated }
+                }
+                other => Self::Not(Box::new(other)),
+            },
             Op::And | Op::Or => {
                 // The known operands go first, as one test, for they may spare the others.
                 let all = matches!(expr.op, Op::And);
@@ -168,19 +178,33 @@ impl Template {
         machine: &mut Machine<'a>,
         output: &mut Output<'_, '_>,
     ) -> Result<Partial> {
-        let Self::Cell { symbol, ty, indices, defined, is_partly_known } = self else {
-            return self.compound(machine, output);
-        };
-        if !machine.holds(defined)? {
-            return Ok(Partial::undefined(*ty));
+        match self {
+            Self::Plain { symbol, vars, negated } => {
+                let cell = output.builder.cell(*symbol, vars.iter().map(|&var| machine.get(var)));
+                Ok(Partial::total(if *negated { output.builder.not_atom(cell) } else { cell }))
+            }
+            Self::Junction(all, operands) => {
+                Self::junction(*all, operands, machine, output).map(Partial::total)
+            }
+            _ => self.compound(machine, output),
         }
-        let indices = machine.indices_of(indices)?;
-        let builder = &mut output.builder;
-        Ok(Partial::total(if *is_partly_known {
-            builder.value(*symbol, &indices)
-        } else {
-            builder.cell(*symbol, &indices)
-        }))
+    }
+
+    fn junction<'a>(
+        all: bool,
+        operands: &'a [Self],
+        machine: &mut Machine<'a>,
+        output: &mut Output<'_, '_>,
+    ) -> Result<NodeId> {
+        machine.meter.spend(operands.len())?;
+        let mut junction = output.builder.open(all);
+        for operand in operands {
+            let operand = operand.instantiate(machine, output)?;
+            if output.builder.add(&mut junction, operand.value) {
+                break;
+            }
+        }
+        Ok(output.builder.close(junction))
     }
 
     fn compound<'a>(
@@ -190,7 +214,10 @@ impl Template {
     ) -> Result<Partial> {
         machine.meter.spend(1)?;
         Ok(match self {
-            Self::Cell { .. } => unreachable!("`instantiate` makes cells"),
+            Self::Cell { ty, defined, .. } if !machine.holds(defined)? => Partial::undefined(*ty),
+            Self::Cell { symbol, indices, .. } => {
+                Partial::total(output.builder.value(*symbol, &machine.indices_of(indices)?))
+            }
             Self::Test(cond) => Partial::total(truth(machine.holds(cond)?)),
             Self::Known(term, ty, span) => {
                 output.builder.known(machine.constant(term, *ty).map_err(|error| error.at(*span))?)
@@ -199,23 +226,14 @@ impl Template {
                 let operand = operand.instantiate(machine, output)?;
                 Partial::total(output.builder.not(operand.value))
             }
-            Self::Junction(all, operands) => {
-                let mut junction = output.builder.open(*all);
-                for operand in operands {
-                    let operand = operand.instantiate(machine, output)?;
-                    if output.builder.add(&mut junction, operand.value) {
-                        break;
-                    }
-                }
-                Partial::total(output.builder.close(junction))
-            }
-            Self::IfThenElse(parts) => match parts[0].compound_or_cell(machine, output)?.value {
-                TRUE => parts[1].compound_or_cell(machine, output)?,
-                FALSE => parts[2].compound_or_cell(machine, output)?,
+            Self::Plain { .. } | Self::Junction(..) => unreachable!("`instantiate` makes it"),
+            Self::IfThenElse(parts) => match parts[0].instantiate_apart(machine, output)?.value {
+                TRUE => parts[1].instantiate_apart(machine, output)?,
+                FALSE => parts[2].instantiate_apart(machine, output)?,
                 condition => {
                     let (a, b) = (
-                        parts[1].compound_or_cell(machine, output)?,
-                        parts[2].compound_or_cell(machine, output)?,
+                        parts[1].instantiate_apart(machine, output)?,
+                        parts[2].instantiate_apart(machine, output)?,
                     );
                     output.builder.choose(condition, a, b)
                 }
@@ -239,7 +257,7 @@ impl Template {
 
     /// `instantiate`, where it is not worth inlining.
     #[inline(never)]
-    fn compound_or_cell<'a>(
+    fn instantiate_apart<'a>(
         &'a self,
         machine: &mut Machine<'a>,
         output: &mut Output<'_, '_>,
@@ -279,9 +297,9 @@ impl Template {
     ) -> Result<Partial> {
         let _ = machine.each_tuple(query.plan(machine.budget())?, &mut |machine| {
             output.instances += 1;
-            let condition = condition.compound_or_cell(machine, output)?.value;
+            let condition = condition.instantiate_apart(machine, output)?.value;
             if condition != FALSE {
-                let term = term.compound_or_cell(machine, output)?;
+                let term = term.instantiate_apart(machine, output)?;
                 output.builder.gather(&mut gathering, condition, term)?;
             }
             Ok(GO)

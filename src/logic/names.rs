@@ -110,8 +110,17 @@ impl Names {
     #[inline]
     fn locate(&self, slots: &[Slot], name: &str) -> (u64, usize) {
         let bytes = name.as_bytes();
-        let key = match bytes.len() {
-            1..=8 if bytes[0] != 0 => bytes.iter().fold(0, |key, &byte| key << 8 | u64::from(byte)),
+        // Pieces that overlap cover any length without a loop.
+        let last = |width: usize| 8 * (bytes.len() - width);
+        let key = match (bytes, bytes.first_chunk().zip(bytes.last_chunk())) {
+            ([.., 1..=255], Some((&low, &high))) if bytes.len() <= 8 => {
+                u64::from(u32::from_le_bytes(low)) | u64::from(u32::from_le_bytes(high)) << last(4)
+            }
+            (&[first, .., end @ 1..=255] | &[first @ end @ 1..=255], None) => {
+                u64::from(first)
+                    | u64::from(bytes[bytes.len() / 2]) << (8 * (bytes.len() / 2))
+                    | u64::from(end) << last(1)
+            }
             _ => self.hasher.hash_one(name) | LONG,
         };
         let spread = self.hasher.hash_one(key).wrapping_mul(0x9e37_79b9_7f4a_7c15);

@@ -115,7 +115,7 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn row(&mut self, row: &'a Row) -> Result<View<'a>> {
         Ok(match &row.prefix[..] {
             [only] => row.index.row(&[self.integer(only)? as u32]),
@@ -124,7 +124,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The least and the greatest value in a window.
-    #[inline]
+    #[inline(always)]
     fn window(&mut self, window: &'a Window) -> Result<[i64; 2]> {
         let offset = self.linear(&window.offset)?;
         let [low, high] = window.range.map(|bound| bound - offset);
@@ -138,7 +138,7 @@ impl<'a> Machine<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn bound(&mut self, window: &'a Window, var: Var) -> Result<View<'a>> {
         let [low, high] = self.window(window)?;
         let index = |value: i64| value.clamp(0, var.size.into()) as u32;
@@ -146,7 +146,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The values that a step allows, if they can be had without any work.
-    #[inline]
+    #[inline(always)]
     fn at_hand(&mut self, step: &'a Step, var: Var) -> Result<Option<View<'a>>> {
         match step {
             Step::Row(row, false) => self.row(row).map(Some),

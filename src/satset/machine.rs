@@ -117,7 +117,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn linear(&mut self, linear: &'a Linear) -> Result<i64> {
         let mut sum = linear.constant as i64;
         for &(factor, var) in &linear.vars {

@@ -17,6 +17,7 @@ pub(crate) mod machine;
 mod order;
 pub(crate) mod plan;
 mod possible;
+mod prefetch;
 pub(crate) mod query;
 pub(crate) mod real;
 mod sat_set;

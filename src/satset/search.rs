@@ -3,6 +3,7 @@
 use super::facts::Var;
 use super::machine::Machine;
 use super::plan::{Branch, Level, Plan};
+use super::prefetch;
 use super::step::Step;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -75,11 +76,23 @@ impl<'a> Tasks<'a> {
         hasty: bool,
         visit: &mut RowVisitor<'_, 'a>,
     ) -> Result<Flow> {
-        let (branch, start, end) = self.tasks[task];
+        let (branch, mut start, end) = self.tasks[task];
         let (branch, values) = &self.seeded[branch];
+        let (levels, walk) = (&branch.levels[..], &mut Walk { hasty, wanted: None, visit });
+        let prefetches = prefetch::pays(levels) && levels[0].steps.filters.is_empty();
         machine.with_set(|machine, set| {
-            set.copy_from(values, start, end, machine.simd);
-            machine.blocks(&branch.levels, set, &mut Walk { hasty, wanted: None, visit })
+            while start < end {
+                let cut =
+                    if prefetches { cut(values.view(), start, prefetch::GROUP, end) } else { end };
+                set.copy_from(values, std::mem::replace(&mut start, cut), cut, machine.simd);
+                if prefetches {
+                    prefetch::prefetch(levels, set.view());
+                }
+                if machine.blocks(levels, set, walk)?.is_break() {
+                    return Ok(STOP);
+                }
+            }
+            Ok(GO)
         })
     }
 }

@@ -110,8 +110,12 @@ impl Term {
         if let TermKind::Constant(value) = self.kind { Some(value) } else { None }
     }
 
+    pub fn as_variable(&self) -> Option<Var> {
+        if let TermKind::Variable(var) = self.kind { Some(var) } else { None }
+    }
+
     pub fn is_variable(&self, var: Var) -> bool {
-        matches!(self.kind, TermKind::Variable(own) if own == var)
+        self.as_variable() == Some(var)
     }
 
     /// `None` if it may overflow.

@@ -11,7 +11,7 @@ use super::process::Process;
 use super::{Assignment, Backend, Session};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::abridged;
-use crate::export::smt_names::Names;
+use crate::export::smt::names::Names;
 use crate::{
     Cell, Error, ErrorKind, Grounding, Options, Rational, Result, SmtWriter, TypeId, TypeKind,
     Value,

@@ -1,6 +1,6 @@
 //! The bulk reader: from the text of an enumeration straight into a domain or a table.
 
-use super::scanner::Scanner;
+use super::scanner::{Scanner, is_word_byte};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
 use crate::logic::domain::DomainBuilder;
@@ -197,6 +197,9 @@ impl<'a> Reader<'a> {
         let mut rows = Rows { values: Vec::new(), starts: Vec::new(), with_values: !is_predicate };
         let mut is_first = true;
         let read = self.entries(|reader| {
+            while !is_first && arity > 0 && reader.plain_rows(&mut rows, arity) {
+                rows.hand_to(loader, reader)?;
+            }
             let (start, before) = (reader.scanner.at, rows.values.len());
             let bracketed = reader.accept("(")?;
             if bracketed {
@@ -253,6 +256,21 @@ impl<'a> Reader<'a> {
         read.and_then(|()| rows.hand_to(loader, &self)).map(|()| rows.with_values)
     }
 
+    /// Reads rows in the form that programs write, `(1, a) -> 2, `, for as long as another row
+    /// follows. It leaves all else, and every error, to the general reader. Returns whether `rows` is full.
+    fn plain_rows(&mut self, rows: &mut Rows<'a>, arity: usize) -> bool {
+        let mut cursor = Plain { text: self.scanner.text, at: self.scanner.at };
+        while rows.values.len() < CHUNK {
+            let before = rows.values.len();
+            if cursor.row(rows, arity).is_none() {
+                rows.truncate(before);
+                return false;
+            }
+            self.scanner.at = cursor.at;
+        }
+        true
+    }
+
     /// The rest of `(a, b)`.
     #[inline(always)]
     fn bracketed(&mut self, rows: &mut Rows<'a>) -> Result<()> {
@@ -288,6 +306,69 @@ impl<'a> Reader<'a> {
             *self = ahead;
         }
         Ok(goes_on)
+    }
+}
+
+/// A position for the fast path, which knows only ASCII words, short integers and plain blanks.
+struct Plain<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Plain<'a> {
+    #[inline(always)]
+    fn byte(&self) -> u8 {
+        self.text.as_bytes().get(self.at).copied().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, byte: u8) -> Option<()> {
+        (self.byte() == byte).then(|| self.at += 1)
+    }
+
+    #[inline(always)]
+    fn value(&mut self, rows: &mut Rows<'a>) -> Option<()> {
+        let (start, mut integer) = (self.at, 0_i64);
+        while self.byte().is_ascii_digit() {
+            integer = integer.wrapping_mul(10).wrapping_add((self.byte() - b'0').into());
+            self.at += 1;
+        }
+        if self.at > start {
+            return (self.at - start <= 18).then(|| rows.push(Value::Int(integer), start));
+        }
+        while is_word_byte(self.byte()) {
+            self.at += 1;
+        }
+        let word =
+            self.text.get(start..self.at).filter(|&word| !matches!(word, "" | "true" | "false"))?;
+        rows.push(Value::Name(word), start);
+        Some(())
+    }
+
+    /// A row with its comma, up to the start of the next.
+    #[inline(always)]
+    fn row(&mut self, rows: &mut Rows<'a>, arity: usize) -> Option<()> {
+        let is_bracketed = self.take(b'(').is_some();
+        self.value(rows).filter(|()| is_bracketed || arity == 1)?;
+        for _ in 1..arity {
+            self.take(b',')?;
+            self.take(b' ');
+            self.value(rows)?;
+        }
+        if is_bracketed {
+            self.take(b')')?;
+        }
+        if rows.with_values {
+            self.take(b' ');
+            self.take(b'-').and_then(|()| self.take(b'>'))?;
+            self.take(b' ');
+            self.value(rows)?;
+        }
+        self.take(b',')?;
+        while matches!(self.byte(), b' ' | b'\n' | b'\r' | b'\t') {
+            self.at += 1;
+        }
+        (self.byte() == b'(' || is_word_byte(self.byte())).then_some(())
     }
 }
 

@@ -32,6 +32,11 @@ const WORD_BYTES: [bool; 256] = {
     table
 };
 
+#[inline(always)]
+pub(super) fn is_word_byte(byte: u8) -> bool {
+    WORD_BYTES[byte as usize]
+}
+
 impl<'a> Scanner<'a> {
     /// The byte so far ahead, or 0 past the end.
     #[inline(always)]
@@ -111,7 +116,7 @@ impl<'a> Scanner<'a> {
         if !(first.is_ascii_alphabetic() || self.character().is_some_and(starts_word)) {
             return None;
         }
-        while WORD_BYTES[self.byte(0) as usize] {
+        while is_word_byte(self.byte(0)) {
             self.at += 1;
         }
         if !self.byte(0).is_ascii() {
