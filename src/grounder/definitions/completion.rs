@@ -8,7 +8,7 @@
 use super::acyclic::is_acyclic;
 use super::clause::{Clause, applied};
 use super::component::{Component, Recursion};
-use super::program::{Predicate, Program, Stands, fresh_name};
+use super::program::{Predicate, Program, StandsFor, fresh_name};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::bits::volume;
@@ -106,9 +106,9 @@ impl<'a> Levels<'a> {
         let source = |args: &[Expr]| {
             Expr::new(Op::Apply(predicate.source, None), args.to_vec(), range, Default::default())
         };
-        match (predicate.stands, args) {
-            (Stands::ForGraph, [args @ .., value]) => Expr::equal(source(args), value.clone()),
-            (Stands::ForHavingValue, _) => Expr::truth(true),
+        match (predicate.stands_for, args) {
+            (StandsFor::Graph, [args @ .., value]) => Expr::equal(source(args), value.clone()),
+            (StandsFor::HavingValue, _) => Expr::truth(true),
             _ => source(args),
         }
     }

@@ -58,7 +58,7 @@ pub(super) fn compute(
         };
         values.derive(&clause, &mut *evaluator, |_| Ok(()))?;
     }
-    Ok(values.finish(None)?.and_then(|table| total(symbol, table)).map(|table| vec![table]))
+    Ok(values.finish()?.and_then(|table| total(symbol, table)).map(|table| vec![table]))
 }
 
 pub(super) fn total(symbol: SymbolId, table: Table) -> Result<Table, Mismatch> {
@@ -118,8 +118,8 @@ impl<'a> Values<'a> {
         evaluator.each_value(&[&clause.head[..], &used].concat(), &body, value, &mut add).map(drop)
     }
 
-    pub fn finish(self, rest: Option<Constant>) -> Outcome<Table> {
-        let built = self.stray.map_or_else(|| self.entries.finish(rest), |tuple| Ok(Err(tuple)))?;
+    pub fn finish(self) -> Outcome<Table> {
+        let built = self.stray.map_or_else(|| self.entries.finish(None), |tuple| Ok(Err(tuple)))?;
         Ok(built.map_err(|tuple| Mismatch(self.symbol, tuple)))
     }
 }

@@ -7,52 +7,14 @@ use std::sync::Arc;
 
 use super::clause::Clause;
 use super::compute::{Mismatch, Outcome, Values, total};
-use super::program::{Predicate, Program, Stands};
+use super::derived::Derived;
+use super::program::{Predicate, Program, StandsFor};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::bits::{Indices, Relation, RelationBuilder};
+use crate::bits::{Relation, RelationBuilder};
 use crate::grounder::evaluate::Evaluator;
-use crate::logic::load::EntryBuilder;
 use crate::logic::table::Table;
 use crate::logic::typed::{Expr, Op};
-use crate::logic::value::Constant;
-
-/// What is derived of one predicate so far.
-#[derive(Clone, Default)]
-struct Derived {
-    /// Disjoint, and each more than twice the next, so that a tuple is merged only a few times.
-    runs: Vec<Arc<Relation>>,
-    /// The tuples of the last round, if there were any.
-    news: Option<Arc<Relation>>,
-    /// The values of a function that the predicate stands for having.
-    values: Option<Table>,
-    /// The same with some value on the other tuples, for the clauses to read.
-    readable: Option<Arc<Table>>,
-}
-
-impl Derived {
-    fn len(&self) -> usize {
-        self.runs.iter().map(|run| run.len()).sum()
-    }
-
-    fn add(&mut self, mut run: Arc<Relation>, budget: &Budget) -> Result<()> {
-        self.news = Some(run.clone()).filter(|run| run.len() > 0);
-        while let Some(last) = self.runs.pop_if(|last| last.len() <= 2 * run.len()) {
-            run = union(&[last, run.clone()], run.shape(), budget)?;
-        }
-        self.runs.extend(Some(run).filter(|run| run.len() > 0));
-        Ok(())
-    }
-}
-
-fn union(runs: &[Arc<Relation>], shape: &[u32], budget: &Budget) -> Result<Arc<Relation>> {
-    if let [only] = runs {
-        return Ok(only.clone());
-    }
-    let mut all = RelationBuilder::new(shape, budget);
-    runs.iter().try_for_each(|run| all.add_all(run))?;
-    all.finish()
-}
 
 /// The table of each symbol that the program defines.
 pub(super) fn well_founded(
@@ -67,11 +29,14 @@ pub(super) fn well_founded(
             literal.clone()
         });
     }
+    let nothing =
+        program.predicates.iter().map(|predicate| Derived::new(program, predicate, budget));
+    let nothing: Vec<Derived> = nothing.collect::<Result<_>>()?;
     let mut least = |assumed: &[Derived]| {
-        Fixpoint { program, assumed, derived: Vec::new(), budget }.run(evaluator)
+        Fixpoint { program, assumed, derived: nothing.clone(), budget }.run(evaluator)
     };
     let count = |all: &[Derived]| all.iter().map(Derived::len).sum::<usize>();
-    let mut certain = vec![Derived::default(); program.predicates.len()];
+    let mut certain = nothing.clone();
     let possible = loop {
         let possible = match least(&certain)? {
             Ok(possible) => possible,
@@ -88,17 +53,13 @@ pub(super) fn well_founded(
     };
     let tables = program.predicates.iter().zip(certain).zip(possible).map(
         |((predicate, certain), possible)| {
-            let shape = program.structure.shape(predicate.id)?;
-            let undecided = union(
-                &possible.runs
-                    [..if certain.len() == possible.len() { 0 } else { possible.runs.len() }],
-                &shape,
-                budget,
-            )?;
-            match undecided.without(&certain.runs, budget)?.tuples().next() {
-                Some(tuple) => Ok(Err(Mismatch(predicate.source, tuple))),
-                None => table(program, predicate, certain, budget),
+            if certain.len() < possible.len()
+                && let Some(undecided) =
+                    certain.missing(possible.all(budget)?, budget)?.tuples().next()
+            {
+                return Ok(Err(Mismatch(predicate.source, undecided)));
             }
+            table(program, predicate, &certain, budget)
         },
     );
     Ok(tables.collect::<Result<Vec<_>>>()?.into_iter().collect())
@@ -107,26 +68,24 @@ pub(super) fn well_founded(
 fn table(
     program: &Program,
     predicate: &Predicate,
-    derived: Derived,
+    derived: &Derived,
     budget: &Budget,
 ) -> Outcome<Table> {
-    let (structure, symbol) = (&program.structure, predicate.source);
-    let tuples = || union(&derived.runs, &structure.shape(predicate.id)?, budget);
-    let mut values = Values::new(symbol, structure, budget)?;
-    match predicate.stands {
-        Stands::ForItself => return Ok(Ok(Table::predicate(tuples()?, true))),
-        Stands::ForHavingValue => {
-            derived.values.iter().try_for_each(|table| values.entries.add_all(table))?
-        }
-        Stands::ForGraph => {
-            let range = structure.required_domain(structure.vocabulary().symbol(symbol).range())?;
-            for mut tuple in tuples()?.tuples() {
-                let value = tuple.pop().map(|index| range.constant(index));
-                value.map_or(Ok(()), |value| values.entries.add(&tuple, value))?;
-            }
-        }
+    let (structure, symbol, tuples) = (&program.structure, predicate.source, derived.all(budget)?);
+    if predicate.stands_for == StandsFor::Itself {
+        return Ok(Ok(Table::predicate(tuples, true)));
     }
-    Ok(values.finish(None)?.and_then(|table| total(symbol, table)))
+    let (mut values, mut meter) = (Values::new(symbol, structure, budget)?, budget.meter());
+    let range = structure.domain(structure.vocabulary().symbol(symbol).range());
+    for mut tuple in tuples.tuples() {
+        meter.spend(4)?;
+        let value = match predicate.stands_for {
+            StandsFor::Graph => tuple.pop().zip(range).map(|(index, range)| range.constant(index)),
+            _ => derived.value(&tuple),
+        };
+        value.map_or(Ok(()), |value| values.entries.add(&tuple, value))?;
+    }
+    Ok(values.finish()?.and_then(|table| total(symbol, table)))
 }
 
 struct Fixpoint<'a> {
@@ -140,7 +99,6 @@ struct Fixpoint<'a> {
 impl Fixpoint<'_> {
     fn run(mut self, evaluator: &mut dyn Evaluator) -> Outcome<Vec<Derived>> {
         let (program, budget) = (self.program, self.budget);
-        self.derived = vec![Derived::default(); program.predicates.len()];
         // Facts and other clauses without recursion have nothing to add after the first round.
         let mut active: Vec<Vec<&Clause>> =
             program.predicates.iter().map(|predicate| predicate.clauses.iter().collect()).collect();
@@ -154,19 +112,10 @@ impl Fixpoint<'_> {
                     Err(mismatch) => return Ok(Err(mismatch)),
                 }
             }
-            for ((derived, (tuples, values)), predicate) in
-                self.derived.iter_mut().zip(found).zip(&program.predicates)
-            {
-                derived.add(tuples.without(&derived.runs, budget)?, budget)?;
-                if let Some(values) = values.filter(|_| derived.news.is_some()) {
-                    derived.readable = Some(Arc::new(Table {
-                        rest: Some(any_value(program, predicate)),
-                        ..values.clone()
-                    }));
-                    derived.values = Some(values);
-                }
+            for (derived, (tuples, values)) in self.derived.iter_mut().zip(found) {
+                derived.add(tuples, values.as_ref(), budget)?;
             }
-            if self.derived.iter().all(|derived| derived.news.is_none()) {
+            if !self.derived.iter().any(Derived::has_news) {
                 break;
             }
             active.iter_mut().for_each(|clauses| clauses.retain(|clause| !clause.body.known));
@@ -174,7 +123,7 @@ impl Fixpoint<'_> {
         Ok(Ok(self.derived))
     }
 
-    /// One round for one predicate: the tuples that its clauses give, and all values so far.
+    /// One round for one predicate: the tuples that its clauses give, and any values.
     fn derive(
         &self,
         predicate: &Predicate,
@@ -208,10 +157,16 @@ impl Fixpoint<'_> {
                 }
             }
         }
-        let Some(mut values) = values else { return Ok(Ok((tuples.finish()?, None))) };
-        derived.values.iter().try_for_each(|earlier| values.entries.add_all(earlier))?;
         let tuples = tuples.finish()?;
-        Ok(values.finish(None)?.map(|values| (tuples, Some(values))))
+        let Some(values) = values else { return Ok(Ok((tuples, None))) };
+        Ok(values.finish()?.and_then(|values| {
+            let second = values
+                .entries()
+                .find(|(tuple, value)| derived.value(tuple).is_some_and(|first| first != *value));
+            second.map_or(Ok((tuples, Some(values))), |(tuple, _)| {
+                Err(Mismatch(predicate.source, tuple))
+            })
+        }))
     }
 
     /// An expression with the functions' values so far attached.
@@ -221,40 +176,20 @@ impl Fixpoint<'_> {
         }
         let read = expr.with_args(expr.args.iter().map(|arg| self.reading(arg)).collect());
         let Op::Apply(symbol, None) = read.op else { return read };
-        let Some(at) = self.program.for_source(symbol) else { return read };
-        let unread = || {
-            let (predicate, budget) = (&self.program.predicates[at], Budget::unlimited());
-            let shape: Indices = self.program.structure.shape(symbol).ok()?;
-            EntryBuilder::new(&shape, read.ty, &budget)
-                .finish(Some(any_value(self.program, predicate)))
-                .ok()?
-                .ok()
-                .map(Arc::new)
-        };
-        read.with_op(Op::Apply(symbol, self.derived[at].readable.clone().or_else(unread)))
+        self.program
+            .for_source(symbol)
+            .map_or(read.clone(), |at| self.derived[at].read(symbol, &read))
     }
 
-    /// That the arguments of `atom` are in one of `runs`.
-    fn among(&self, atom: &Expr, runs: &[Arc<Relation>]) -> Expr {
-        let (Op::Apply(symbol, _), args) =
-            (&atom.op, atom.args.iter().map(|arg| self.reading(arg)))
-        else {
-            unreachable!("it is an atom")
-        };
-        let args: Vec<Expr> = args.collect();
-        Expr::or(runs.iter().map(|run| {
-            Expr::formula(
-                Op::Apply(*symbol, Some(Arc::new(Table::predicate(run.clone(), true)))),
-                args.clone(),
-            )
-        }))
+    fn arguments(&self, atom: &Expr) -> Vec<Expr> {
+        atom.args.iter().map(|arg| self.reading(arg)).collect()
     }
 
     /// A body as a known formula about what is derived so far.
     fn now(&self, body: &Expr) -> Expr {
         self.program.map_literals(body, &mut |literal, own| match own {
-            Some((at, atom, true)) => self.among(atom, &self.derived[at].runs),
-            Some((at, atom, false)) => self.among(atom, &self.assumed[at].runs).negated(),
+            Some((at, atom, true)) => self.derived[at].holds(&self.arguments(atom)),
+            Some((at, atom, false)) => self.assumed[at].holds(&self.arguments(atom)).negated(),
             None => self.reading(literal),
         })
     }
@@ -269,11 +204,7 @@ impl Fixpoint<'_> {
         };
         match (&body.op, self.program.of_atom(body)) {
             _ if body.known => Vec::new(),
-            (_, Some(at)) => self.derived[at]
-                .news
-                .iter()
-                .map(|news| self.among(body, std::slice::from_ref(news)))
-                .collect(),
+            (_, Some(at)) => Vec::from_iter(self.derived[at].is_new(&self.arguments(body))),
             (Op::Or, _) => args.iter().flat_map(|arg| self.newly(arg)).collect(),
             (Op::And, _) => {
                 let with = |at: usize, changed: Expr| {
@@ -295,11 +226,4 @@ impl Fixpoint<'_> {
             _ => Vec::new(),
         }
     }
-}
-
-/// What a function reads as where it has no value yet. The atom waits, so it is never used.
-fn any_value(program: &Program, predicate: &Predicate) -> Constant {
-    let range = program.structure.vocabulary().symbol(predicate.source).range();
-    let first = program.structure.domain(range).and_then(|domain| domain.bounds());
-    first.map_or(Constant::decode(range, 0), |[first, _]| first)
 }

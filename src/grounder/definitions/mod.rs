@@ -6,6 +6,7 @@ mod clause;
 mod completion;
 mod component;
 mod compute;
+mod derived;
 mod fixpoint;
 mod program;
 

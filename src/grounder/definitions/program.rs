@@ -13,18 +13,18 @@ use crate::logic::typed::{Binder, Expr, Op, slot};
 use crate::logic::vocabulary::{SymbolId, TypeId};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stands {
-    ForItself,
-    ForHavingValue,
+pub(super) enum StandsFor {
+    Itself,
+    HavingValue,
     /// With the value as a last argument.
-    ForGraph,
+    Graph,
 }
 
 pub(super) struct Predicate {
     pub id: SymbolId,
     /// The defined symbol.
     pub source: SymbolId,
-    pub stands: Stands,
+    pub stands_for: StandsFor,
     pub head: Vec<Binder>,
     /// Each body is made of `∧`, `∨` and quantifiers over literals. A literal is an atom of one of the
     /// predicates, the negation of one, or has none of them. It may read a function that it waits for.
@@ -65,24 +65,30 @@ impl Program {
         for &source in &component.symbols {
             let (mut head, range) =
                 (component.head(source).to_vec(), known.vocabulary().symbol(source).range());
-            let stands = match component.recursion {
-                _ if range == TypeId::BOOL => Stands::ForItself,
-                Recursion::ThroughNegation => Stands::ForGraph,
-                _ => Stands::ForHavingValue,
+            let stands_for = match component.recursion {
+                _ if range == TypeId::BOOL => StandsFor::Itself,
+                Recursion::ThroughNegation => StandsFor::Graph,
+                _ => StandsFor::HavingValue,
             };
-            if stands == Stands::ForGraph {
+            if stands_for == StandsFor::Graph {
                 head.push(Binder { name: "value".into(), ty: range, slot: slot(head.len())? });
             }
             let (name, types): (_, Vec<_>) = (
                 fresh_name(&program.structure, &format!("_{}", source.index())),
                 head.iter().map(|binder| binder.ty).collect(),
             );
-            let id = if stands == Stands::ForItself {
+            let id = if stands_for == StandsFor::Itself {
                 source
             } else {
                 program.structure.vocabulary_mut().add_predicate(&name, &types)?
             };
-            program.predicates.push(Predicate { id, source, stands, head, clauses: Vec::new() });
+            program.predicates.push(Predicate {
+                id,
+                source,
+                stands_for,
+                head,
+                clauses: Vec::new(),
+            });
         }
         let attach = |expr: &Expr| {
             expr.rewrite(&mut |node| match node.op {
@@ -98,7 +104,7 @@ impl Program {
             let exposed = clauses.iter().map(|clause| {
                 let (mut body, mut value) =
                     (attach(&clause.body), clause.value.as_ref().map(attach));
-                if let Some(value) = value.take_if(|_| predicate.stands == Stands::ForGraph) {
+                if let Some(value) = value.take_if(|_| predicate.stands_for == StandsFor::Graph) {
                     body = Expr::and([
                         body,
                         Expr::equal(Expr::variable(&predicate.head[clause.head.len()]), value),
@@ -260,7 +266,7 @@ impl Exposer<'_> {
         let signed = |atom: Expr| if truth { atom } else { atom.negated() };
         match reads.last() {
             // The last is innermost, so its arguments read no such function.
-            Some(&(read, predicate)) if predicate.stands == Stands::ForGraph => {
+            Some(&(read, predicate)) if predicate.stands_for == StandsFor::Graph => {
                 let value = Binder { name: "value".into(), ty: read.ty, slot: slot(free)? };
                 self.used_slots = self.used_slots.max(free + 1);
                 let has_value = signed(standing(
