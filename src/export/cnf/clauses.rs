@@ -103,6 +103,21 @@ impl<'a> Clauses<'a> {
         self.and(&negations(literals)).map(|gate| -gate)
     }
 
+    /// The two bits of the sum of three, lowest first.
+    pub fn full_adder(&mut self, [a, b, c]: [Lit; 3]) -> Result<(Lit, Lit)> {
+        let (digit, carry) = (self.fresh()?, self.fresh()?);
+        for sign in [1, -1] {
+            let [a, b, c, digit, carry] = [a, b, c, digit, carry].map(|literal| sign * literal);
+            self.add(&[-a, -b, -c], &[digit])?;
+            for [x, y, z] in [[a, b, c], [b, c, a], [c, a, b]] {
+                self.add(&[-x, y, z], &[digit])?;
+                self.add(&[-x, -y], &[carry])?;
+                self.add(&[-digit, -carry], &[x])?;
+            }
+        }
+        Ok((digit, carry))
+    }
+
     /// Unless one of `unless` holds, the two are equal.
     pub fn equate(&mut self, unless: &[Lit], a: Lit, b: Lit) -> Result<()> {
         self.add(unless, &[-a, b])?;

@@ -38,6 +38,7 @@ pub(super) struct Encoder<'a> {
     grounding: &'a Grounding,
     pub out: Clauses<'a>,
     pub cells: Vec<(NodeId, Variables)>,
+    pub facts: Facts,
     /// The literal of each formula or 0, and whether its being false, and true, has its clauses.
     literals: Vec<(Lit, [bool; 2])>,
     terms: HashMap<NodeId, Fraction>,
@@ -45,6 +46,28 @@ pub(super) struct Encoder<'a> {
     numerators: HashMap<TypeId, (Rc<[i128]>, i128)>,
     /// Formulas whose literal is to imply this truth.
     pending: Vec<(NodeId, bool)>,
+}
+
+/// The cells over `Int` or `Real` whose value a fact states. They need no variables.
+pub(super) type Facts = HashMap<NodeId, Value<'static>>;
+
+fn facts(grounding: &Grounding) -> Facts {
+    let stated = grounding.assertions().iter().filter(|assertion| assertion.sentence().is_none());
+    let values = stated.filter_map(|assertion| {
+        let Node::Compare(Comparison::Equal, id, value) = grounding.node(assertion.node()) else {
+            return None;
+        };
+        match (grounding.node(id), grounding.node(value)) {
+            (Node::Cell(cell), Node::Int(integer)) if !cell.range().is_finite() => {
+                Some((id, Value::Int(integer)))
+            }
+            (Node::Cell(cell), Node::Real(real)) if !cell.range().is_finite() => {
+                Some((id, Value::Real(real)))
+            }
+            _ => None,
+        }
+    });
+    values.collect()
 }
 
 fn needs_smt(what: impl std::fmt::Display) -> Error {
@@ -68,7 +91,11 @@ impl<'a> Encoder<'a> {
     ) -> Result<Self> {
         let (mut out, vocabulary) =
             (Clauses::new(sink, budget), grounding.structure().vocabulary());
+        let facts = facts(grounding);
         let cells = grounding.cells().map(|(id, cell)| {
+            if facts.contains_key(&id) {
+                return Ok((id, Variables { first: 0, count: 0, is_binary: false }));
+            }
             let domain = grounding.structure().domain(cell.range()).ok_or_else(|| {
                 needs_smt(format_args!(
                     "the symbol `{}` with the range `{}`",
@@ -91,6 +118,7 @@ impl<'a> Encoder<'a> {
             grounding,
             out,
             cells,
+            facts,
             literals,
             terms: HashMap::new(),
             numerators: HashMap::new(),
@@ -164,6 +192,10 @@ impl<'a> Encoder<'a> {
     ) -> Result<()> {
         if cell.range() == TypeId::BOOL {
             self.literals[id.index()] = (first, [true; 2]);
+            return Ok(());
+        }
+        if let Some(&value) = self.facts.get(&id) {
+            self.terms.insert(id, self.constant(cell.range(), value)?);
             return Ok(());
         }
         let variables: Vec<Lit> = (first..).take(count as usize).collect();

@@ -1,6 +1,6 @@
 //! Numbers as weighted sums of literals, and bounds on them through the encodings of `rustsat`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use num_integer::Integer;
 use rustsat::encodings::card::{BoundLower as _, BoundUpper as _, Totalizer};
@@ -70,13 +70,53 @@ impl Linear {
             && self.terms.iter().enumerate().all(|(bit, &(weight, _))| weight == 1 << bit)
     }
 
-    /// The same number in binary.
+    /// The same number with each variable once, and all weights positive.
+    fn normalised(&self) -> Self {
+        let (mut constant, mut weights) = (self.constant, BTreeMap::<Lit, i128>::new());
+        for &(weight, literal) in &self.terms {
+            // A negation is one less its variable.
+            constant += if literal < 0 { weight } else { 0 };
+            *weights.entry(literal.abs()).or_default() += weight * i128::from(literal.signum());
+        }
+        constant += weights.remove(&TRUE).unwrap_or(0);
+        constant += weights.values().filter(|&&weight| weight < 0).sum::<i128>();
+        let used = weights.into_iter().filter(|&(_, weight)| weight != 0);
+        Self {
+            constant,
+            terms: used
+                .map(|(variable, weight)| (weight.abs(), variable * weight.signum() as Lit))
+                .collect(),
+            ..*self
+        }
+    }
+
+    fn total_weight(&self) -> i128 {
+        self.terms.iter().map(|&(weight, _)| weight).sum()
+    }
+
+    /// The same number in binary. The encodings of `rustsat` bound a sum, but do not give its bits.
     pub fn to_binary(&self, out: &mut Clauses<'_>) -> Result<Self> {
         if self.is_binary() {
             return Ok(self.clone());
         }
-        let binary = Self::fresh(self.bounds, out)?;
-        binary.equate(self, &[], out).map(|()| binary)
+        let (sum, mut carries, mut terms) = (self.normalised(), VecDeque::new(), Vec::new());
+        for bit in 0..Self::width([0, sum.total_weight()]) {
+            let mut column = std::mem::take(&mut carries);
+            column.extend(
+                sum.terms
+                    .iter()
+                    .filter(|(weight, _)| weight >> bit & 1 == 1)
+                    .map(|&(_, literal)| literal),
+            );
+            while column.len() > 1 {
+                let (digit, carry) =
+                    out.full_adder([(); 3].map(|()| column.pop_front().unwrap_or(FALSE)))?;
+                column.push_back(digit);
+                carries.push_back(carry);
+            }
+            terms.push((1 << bit, column.pop_front().unwrap_or(FALSE)));
+        }
+        Ok(Self { terms, ..sum })
     }
 
     /// Adds `factor` times another number.
@@ -101,8 +141,21 @@ impl Linear {
         if let Some(mut pairs) = self.aligned_bits(other) {
             return pairs.try_for_each(|(a, b)| out.equate(unless, a, b));
         }
-        self.at_most(other, 0, unless, out)?;
-        other.at_most(self, 0, unless, out)
+        let mut difference = self.clone();
+        difference.add(-1, other)?;
+        let difference = difference.normalised();
+        let (wanted, total) = (-difference.constant, difference.total_weight());
+        let counts = total == difference.terms.len() as i128;
+        if counts || !(0..=total).contains(&wanted) {
+            return self
+                .at_most(other, 0, unless, out)
+                .and_then(|()| other.at_most(self, 0, unless, out));
+        }
+        // Unlike two bounds, fixed bits let the known operands settle the last one.
+        let binary = difference.to_binary(out)?;
+        binary.terms.iter().try_for_each(|&(weight, bit)| {
+            out.add(unless, &[if wanted & weight == 0 { -bit } else { bit }])
+        })
     }
 
     /// The bits side by side, highest first, if both are in binary from the same least value.
@@ -143,34 +196,21 @@ impl Linear {
         match difference.bounds.map(|bound| bound + gap <= 0) {
             [_, true] => Ok(()),
             [false, _] => out.add(unless, &[]),
-            _ => bound(&difference.terms, -gap - difference.constant, unless, out),
+            _ => {
+                let Self { constant, terms, .. } = difference.normalised();
+                bound(terms, -gap - constant, unless, out)
+            }
         }
     }
 }
 
-/// Unless one of `unless` holds, `Σ weight·literal =< most`.
-fn bound(
-    terms: &[(i128, Lit)],
-    mut most: i128,
-    unless: &[Lit],
-    out: &mut Clauses<'_>,
-) -> Result<()> {
-    let mut weights = BTreeMap::<Lit, i128>::new();
-    for &(weight, literal) in terms {
-        // A negation is one less its variable.
-        most -= if literal < 0 { weight } else { 0 };
-        *weights.entry(literal.abs()).or_default() += weight * i128::from(literal.signum());
-    }
-    most -= weights.remove(&TRUE).unwrap_or(0);
-    most -= weights.values().filter(|&&weight| weight < 0).sum::<i128>();
-    let positive = weights
-        .into_iter()
-        .filter(|&(_, weight)| weight != 0)
-        .map(|(variable, weight)| (weight.abs(), variable * weight.signum() as Lit));
+/// Unless one of `unless` holds, `Σ weight·literal =< most`. The weights are positive.
+fn bound(terms: Vec<(i128, Lit)>, most: i128, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
     if most < 0 {
         return out.add(unless, &[]);
     }
-    let (heavy, terms): (Vec<_>, Vec<_>) = positive.partition(|&(weight, _)| weight > most);
+    let (heavy, terms): (Vec<_>, Vec<_>) =
+        terms.into_iter().partition(|&(weight, _)| weight > most);
     heavy.iter().try_for_each(|&(_, literal)| out.add(unless, &[-literal]))?;
     let total: i128 = terms.iter().map(|&(weight, _)| weight).sum();
     if total <= most {

@@ -8,7 +8,7 @@ mod number;
 
 use std::io::Write;
 
-use self::encoder::{Encoder, Variables};
+use self::encoder::{Encoder, Facts, Variables};
 use super::buffer::Buffer;
 use crate::base::budget::Budget;
 use crate::{Cell, Grounding, Node, NodeId, Options, Result, Structure, Value};
@@ -61,6 +61,7 @@ pub struct Cnf<'a> {
     grounding: &'a Grounding,
     /// In the order of the cells.
     cells: Vec<(NodeId, Variables)>,
+    facts: Facts,
     variables: usize,
     clauses: usize,
 }
@@ -92,6 +93,7 @@ impl<'a> Cnf<'a> {
             variables: encoder.out.variables(),
             clauses: encoder.out.count,
             cells: encoder.cells,
+            facts: encoder.facts,
         })
     }
 
@@ -159,6 +161,9 @@ impl<'a> Cnf<'a> {
     /// The value of a cell when each variable is as `assignment` says.
     /// It is `None` if the node is no cell, or the assignment does not satisfy the clauses.
     pub fn value(&self, cell: NodeId, assignment: impl Fn(i32) -> bool) -> Option<Value<'a>> {
+        if let Some(&value) = self.facts.get(&cell) {
+            return Some(value);
+        }
         let (_, variables) =
             self.cells[self.cells.binary_search_by_key(&cell, |&(id, _)| id).ok()?];
         let Node::Cell(cell) = self.grounding.node(cell) else { return None };
