@@ -207,7 +207,7 @@ impl GroundingBuilder {
 }
 
 fn malformed(node: Node<'_>) -> Error {
-    Error::argument(crate::base::diagnostic::abridged(&format!(
+    Error::argument(crate::base::diagnostic::abridged(format!(
         "the operands do not fit the node {node:?}"
     )))
 }

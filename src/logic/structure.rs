@@ -355,7 +355,7 @@ impl Structure {
     pub(crate) fn describe(&self, symbol: SymbolId, tuple: &[u32]) -> String {
         let arguments: Vec<_> =
             self.arguments(symbol, tuple).map(|value| value.to_string()).collect();
-        abridged(&format!("{}({})", self.vocabulary.symbol(symbol).name(), arguments.join(", ")))
+        abridged(format!("{}({})", self.vocabulary.symbol(symbol).name(), arguments.join(", ")))
     }
 
     /// `user` is the symbol that needs a value of type `ty`.
@@ -377,7 +377,7 @@ impl Structure {
     }
 
     pub(crate) fn outside(&self, ty: TypeId, value: Value<'_>, user: &str) -> Error {
-        let (shown, name) = (abridged(&value.to_string()), self.vocabulary.type_name(ty));
+        let (shown, name) = (abridged(value), self.vocabulary.type_name(ty));
         let help = match (value, self.domain(ty)) {
             (Value::Name(misspelt), Some(domain)) => suggestion(misspelt, domain.names()),
             _ => None,

@@ -265,8 +265,8 @@ impl Vocabulary {
         self.0.names.contains_key(name)
     }
 
-    /// The names of all types and symbols, in order.
-    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+    /// The names of all symbols, and then of all types.
+    pub(crate) fn names(&self) -> impl DoubleEndedIterator<Item = &str> {
         self.0.symbols.iter().map(Symbol::name).chain(self.0.types.iter().map(|(_, name)| &**name))
     }
 

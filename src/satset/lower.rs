@@ -74,6 +74,9 @@ pub(super) enum Role {
     Possibly(bool),
 }
 
+/// The reals of a table, which keeps their address in use, and the same as integers if they fit.
+type Scaling = (Arc<[Rational]>, Option<ScaledTable>);
+
 pub(crate) struct Lowerer<'a> {
     /// Only its vocabulary and domains are used: expressions bring their tables.
     structure: Structure,
@@ -83,7 +86,7 @@ pub(crate) struct Lowerer<'a> {
     memo: HashMap<(usize, Role), (Expr, Lowered)>,
     /// The size of the memo at which it is next cleared of expressions that nobody holds any more.
     next_sweep: usize,
-    scaled: HashMap<(usize, Rational), (Arc<[Rational]>, Option<ScaledTable>)>,
+    scaled: HashMap<(usize, Rational), Scaling>,
     zero: Term,
 }
 

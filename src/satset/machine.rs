@@ -22,6 +22,10 @@ pub(crate) struct Machine<'a> {
     pub meter: Meter<'a>,
     pub(super) simd: Simd,
     /// Buffers that are free, so that a row costs no allocation.
+    #[allow(
+        clippy::vec_box,
+        reason = "a set is large, and is taken out and put back for each row"
+    )]
     pub(super) sets: Vec<Box<Set<'a>>>,
     pub(super) unions: Vec<Union>,
 }

@@ -311,7 +311,11 @@ impl Site<'_> {
             ([], [(factor, term)]) if is_keyed => {
                 Step::Keyed(term.clone(), window(*factor), negated)
             }
-            _ if is_keyed => Step::Keyed(modest(own), window(1), negated),
+            // With the sign taken out, keys such as `start` and `start + length` stay close.
+            (_, [(factor, _), ..]) if is_keyed => {
+                let sign = factor.signum() | 1;
+                Step::Keyed(modest(own.clone()).times(sign), window(sign), negated)
+            }
             _ if own.facts().scalar => Step::Test(cond.clone()),
             _ => Step::Lanes(modest(linear.clone()), test.range, negated),
         }

@@ -91,7 +91,7 @@ pub(super) fn find_type(
                 "the predicate `{text}` in a signature (a partial function)"
             )),
             _ => Error::typing(format!("the type `{text}` is not declared"))
-                .maybe_help(suggestion(text, vocabulary.names())),
+                .maybe_help(suggestion(text, vocabulary.names().rev())),
         }
         .at(span)
     })

@@ -7,6 +7,9 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use crate::base::error::{Error, Limit, Result};
 use crate::base::source::{Source, Span};
 
+/// They look like a space, so they are one, also in a quoted name.
+const NO_BREAK_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
+
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and composes accents.
 pub(super) fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
     let text = match bytes {
@@ -20,7 +23,9 @@ pub(super) fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
         [0, _, ..] => utf16(name, bytes, u16::from_be_bytes)?.into(),
         _ => Cow::Borrowed(utf8(name, bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes))?),
     };
-    let text = if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() };
+    let plain = |character| if NO_BREAK_SPACES.contains(&character) { ' ' } else { character };
+    let is_plain = text.is_ascii() || is_nfc(&text) && !text.contains(NO_BREAK_SPACES);
+    let text = if is_plain { text } else { text.nfc().map(plain).collect() };
     if u32::try_from(text.len()).is_err() {
         return Err(Error::limit(
             Limit::Length,
