@@ -133,6 +133,46 @@ fn value(grounding: &Grounding, world: &World, id: NodeId, operands: &[&Val]) ->
         Node::Count(_) => Val::integer(truths().filter(|&truth| truth).count() as i64),
         Node::Min(..) => or_arbitrary(selected().min()),
         Node::Max(..) => or_arbitrary(selected().max()),
+        #[allow(unreachable_patterns, reason = "the crate's own tests see every variant")]
         other => panic!("{other:?} is a new kind of node"),
+    })
+}
+
+/// Whether every value in the grounding surely fits the numbers of [`values`].
+pub fn is_modest(grounding: &Grounding) -> bool {
+    let bits = |value: Value<'_>| match Val::from(value) {
+        Val::Number(number) => {
+            2 + (number.numer().unsigned_abs() | 1).ilog2() + number.denom().ilog2()
+        }
+        _ => 1,
+    };
+    let structure = grounding.structure();
+    let widest = |symbol| {
+        let range = structure
+            .domain(structure.vocabulary().symbol(symbol).range())
+            .into_iter()
+            .flat_map(|range| range.iter());
+        range
+            .chain(structure.entries(symbol).map(|(_, value)| value))
+            .chain(structure.remaining(symbol))
+            .map(bits)
+            .fold(5, u32::max)
+    };
+    let mut sizes: Vec<u32> = Vec::new();
+    grounding.nodes().all(|(id, node)| {
+        let operands = grounding.operands(id).iter().map(|operand| sizes[operand.index()]);
+        let size = match node {
+            Node::Int(integer) => bits(Value::Int(integer)),
+            Node::Real(real) => bits(Value::Real(real)),
+            Node::Cell(cell) => widest(cell.symbol()),
+            Node::Apply(symbol, _) => widest(symbol),
+            _ if grounding.type_of(id) == TypeId::BOOL => 1,
+            Node::Sum(all) if grounding.type_of(id) == TypeId::INT => {
+                operands.max().unwrap() + all.len().ilog2() + 1
+            }
+            _ => operands.sum::<u32>() + 1,
+        };
+        sizes.push(size);
+        size < 120
     })
 }

@@ -5,6 +5,7 @@
 
 pub mod checks;
 pub mod evaluate;
+pub mod fuzz;
 pub mod generate;
 pub mod ground;
 pub mod world;

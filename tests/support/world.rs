@@ -42,6 +42,7 @@ impl From<Value<'_>> for Val {
             Value::Int(integer) => Val::integer(integer),
             Value::Real(real) => Val::Number(Number::new(real.numerator(), real.denominator())),
             Value::Name(name) => Val::Name(name.to_owned()),
+            #[allow(unreachable_patterns, reason = "the crate's own tests see every variant")]
             _ => unreachable!("there are no other values"),
         }
     }

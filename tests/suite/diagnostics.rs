@@ -1,0 +1,237 @@
+//! Errors and warnings: their kind, cause and place.
+
+use rstest::rstest;
+use sli_ground::{Error, ErrorKind, KnowledgeBase, Severity, ground, validate};
+
+use crate::{grounders, parse, source};
+
+const VOCABULARY: &str = "type N := {1..3}  type Colour := {red, green}  edge: N * N -> Bool  colour: N -> Colour  size: N -> Int";
+
+fn error(text: &str) -> Error {
+    text.parse::<KnowledgeBase>().and_then(|kb| ground(&kb.theory, &kb.structure)).unwrap_err()
+}
+
+fn marked(diagnostic: &sli_ground::Diagnostic) -> String {
+    let place = diagnostic.location().unwrap();
+    place.excerpt().chars().take(place.mark().end).skip(place.mark().start).collect()
+}
+
+#[rstest]
+#[case(
+    "edge(1, red).",
+    "",
+    ErrorKind::Type,
+    "argument 2 of `edge` must have type `N`, but `red` has type `Colour`",
+    "red"
+)]
+#[case(
+    "colour(1) = size(1).",
+    "",
+    ErrorKind::Type,
+    "`colour` has type `Colour` and `size` has type `Int`",
+    "colour(1) = size(1)"
+)]
+#[case("colour(1) < red.", "", ErrorKind::Type, "`colour` has type `Colour`", "colour(1)")]
+#[case("edge(1).", "", ErrorKind::Type, "`edge` takes 2 arguments, but is given 1", "edge(1)")]
+#[case("egde(1, 2).", "", ErrorKind::Type, "did you mean `edge`?", "egde")]
+#[case("colour(1) = gren.", "", ErrorKind::Type, "did you mean `green`?", "gren")]
+#[case("!x in Color: true.", "", ErrorKind::Type, "did you mean `Colour`?", "Color")]
+#[case("!x: x > 1.", "", ErrorKind::Type, "write its type", "!x: x > 1")]
+#[case("size(1) <= 2.", "", ErrorKind::Type, "`=<`", "<=")]
+#[case("edge(1, 1) & size(1) + 1 <= 2 & true.", "", ErrorKind::Type, "`=<`", "<=")]
+#[case("edge(1, 1) <- true.", "", ErrorKind::Syntax, "put rules in a definition", "<-")]
+#[case("size(1) != 2.", "", ErrorKind::Unsupported, "inequality is `~=`", "!=")]
+#[case("edge(1, 2.", "", ErrorKind::Syntax, "`)`", ".")]
+#[case("edge(1, 2) & .", "", ErrorKind::Syntax, "expected a formula or a term", ".")]
+#[case("size(4) = 7.", "", ErrorKind::Structure, "`size` needs an element of `N`", "4")]
+#[case("edge(1, 4).", "", ErrorKind::Structure, "`edge` needs an element of `N`", "4")]
+#[case(
+    "size(1) = 9223372036854775808.",
+    "",
+    ErrorKind::Overflow,
+    "overflow",
+    "9223372036854775808"
+)]
+#[case(
+    "",
+    "edge := {(1, 2), (2, 3), (2, 7), (1, 1)}.",
+    ErrorKind::Structure,
+    "`7` is not one",
+    "7"
+)]
+#[case("", "edge := {(1, 2), (3)}.", ErrorKind::Structure, "must have length 2, not 1", "(3")]
+#[case(
+    "",
+    "edge := {1, 2, 3, 1}.",
+    ErrorKind::Structure,
+    "in brackets, or alone on its line",
+    "1, 2"
+)]
+#[case("", "edge := {(1, 2) (2, 3)}.", ErrorKind::Syntax, "expected `,` or `}`", "(")]
+#[case(
+    "",
+    "colour := {1 -> red, 2 -> gren} else red.",
+    ErrorKind::Structure,
+    "did you mean `green`?",
+    "gren"
+)]
+#[case(
+    "",
+    "size := {1 -> 1, 2 -> 2}.",
+    ErrorKind::Structure,
+    "`size(3)` is given no value",
+    "size"
+)]
+#[case(
+    "",
+    "size := {1 -> 1, 1 -> 2} else 0.",
+    ErrorKind::Structure,
+    "`size(1)` is given two different values",
+    "size"
+)]
+#[case("", "size := {1 -> 0.5} else 0.", ErrorKind::Structure, "needs an element of `Int`", "0.5")]
+#[case(
+    "",
+    "edge := {(1, 1)}. edge := {}.",
+    ErrorKind::Structure,
+    "`edge(1, 1)` is given two",
+    "edge"
+)]
+#[case("", "N := {1..4}.", ErrorKind::Structure, "has other elements already", "N")]
+fn an_error_has_its_cause_and_place(
+    #[case] theory: &str,
+    #[case] structure: &str,
+    #[case] kind: ErrorKind,
+    #[case] cause: &str,
+    #[case] place: &str,
+) {
+    let error = error(&source(VOCABULARY, theory, structure));
+    assert!(error.to_string().contains(cause), "{error}");
+    assert_eq!((error.kind(), &*marked(&error.diagnostics()[0])), (kind, place), "{error}");
+    assert_eq!(
+        error.diagnostics()[0].location().unwrap().line(),
+        if theory.is_empty() { 3 } else { 2 }
+    );
+}
+
+#[rstest]
+#[case("type L := constructed from {nil, cons(L)}", "", "a constructor with arguments")]
+#[case("p: Concept[() -> Bool] -> Bool", "", "`Concept`")]
+#[case("p: () -> Bool", "$(`p)().", "`Concept`")]
+#[case("d: () -> Date", "", "`Date`")]
+#[case("n: () -> Int", "n() = #2020-01-01.", "a date")]
+#[case("type T := {1}  p: T -> Bool  f: T -> T (domain: p)", "", "a partial function")]
+#[case("type T := {1}  p: T -> Bool  f: p -> T", "", "a partial function")]
+#[case("p: Int -> Bool", "", "the infinite domain `Int`")]
+#[case("p: () -> Bool", "?x in Int: x > 3.", "the infinite type `Int`")]
+#[case("c: () -> Int", "c() is enumerated.", "`is enumerated`")]
+#[case("c: () -> Int", "c() = 2 ^ 3.", "`^`")]
+#[case("p: () -> Bool", "{ (co-induction) p() <- p(). }", "`co-induction`")]
+#[case(
+    "type T := {1}  p: T -> Bool",
+    "{ !x: p(x) <- #{y: p(y)} > 0. }",
+    "recursion through an aggregate"
+)]
+#[case(
+    "p: () -> Bool  c: () -> Int",
+    "{ p() <- c() > 0. c() = 1 <- ~p(). }",
+    "recursion through negation"
+)]
+fn the_rest_of_the_language_is_refused_by_name(
+    #[case] vocabulary: &str,
+    #[case] theory: &str,
+    #[case] name: &str,
+) {
+    let error = error(&source(vocabulary, theory, ""));
+    let first = &error.diagnostics()[0];
+    assert!(
+        first.message().contains(name) && first.message().ends_with("not supported"),
+        "{error}"
+    );
+    assert!(error.kind() == ErrorKind::Unsupported && first.location().is_some(), "{error}");
+}
+
+#[test]
+fn an_error_looks_like_rustc() {
+    let text = "vocabulary { é: () -> Bool }\ntheory {\n\té() & è().\n}";
+    let error = KnowledgeBase::from_sources([("a.idp", text.as_bytes())]).unwrap_err();
+    let expected = "error: `è` is not a declared predicate or function\n --> a.idp:3:8\n  |\n3 |  é() & è().\n  |        ^";
+    assert_eq!(error.to_string(), expected);
+}
+
+#[test]
+fn one_run_reports_several_errors_in_order() {
+    let error = error(&source(
+        VOCABULARY,
+        "edge(1, red).\nedge(1 1).\n{ size(1) = 1 <- egde(1, 1). }\ntrue @ false.",
+        "size := {9 -> 1}.",
+    ));
+    let lines: Vec<_> =
+        error.diagnostics().iter().map(|each| each.location().unwrap().line()).collect();
+    assert_eq!(lines, [2, 3, 4, 5, 6], "{error}");
+}
+
+#[test]
+fn a_fault_in_a_ten_megabyte_line_gets_a_short_excerpt() {
+    let rows = "(1, 2), ".repeat(650_000);
+    let error = error(&source(VOCABULARY, "", &format!("edge := {{{rows}(1, 44), {rows}}}.")));
+    assert_eq!(error.diagnostics()[0].location().unwrap().column(), 22 + rows.len() + 4);
+    assert!(marked(&error.diagnostics()[0]) == "44" && error.to_string().len() < 400, "{error}");
+}
+
+#[rstest]
+#[case("!x in N: edge(x, x + 1).", &["this argument of `edge` is outside `N` for x = 3"])]
+#[case("!x in N: size(x) / (x - 2) = 1 | size(x - 1) = 0.", &["this divisor is zero for x = 2", "this argument of `size` is outside `N` for x = 1"])]
+#[case("size(1) = min{x | x in N: x > 5}.", &["this aggregate is over nothing"])]
+#[case("{ !x in N: edge(x, x + 1). }", &["this argument of `edge` is outside `N` for x = 3"])]
+#[case("!x in N: x < 3 => edge(x, x + 1).", &[])]
+#[case("!x in N: edge(x, x + 1) | ~N(x + 1).", &[])]
+#[case("!x in N: size(x) = if x = 1 then 0 else size(x - 1).", &[])]
+#[case("size(1) / 2 = 0.5.", &["this quotient of integers is rounded, and then used as a real"])]
+#[case("true => true <=> true.", &["SLI brackets these arrows differently"])]
+#[case("true <= true => true.", &["SLI brackets these arrows differently"])]
+#[case("(true => true) <=> true => true => true <= true.", &["SLI brackets these arrows differently"])]
+#[case("if true then true else true & false.", &["this operator is inside the `else` branch, which SLI would end before it"])]
+#[case("true => true => true. true <=> true <= true. if true then true else (true & false).", &[])]
+fn warnings_come_once_for_each_place(#[case] theory: &str, #[case] expected: &[&str]) {
+    let kb = parse(VOCABULARY, theory, "");
+    let checked = validate(&kb.theory, &kb.structure).unwrap();
+    assert_eq!(checked.iter().map(|warning| warning.message()).collect::<Vec<_>>(), expected);
+    assert!(
+        checked
+            .iter()
+            .all(|warning| warning.severity() == Severity::Warning && warning.location().is_some())
+    );
+    for grounder in grounders() {
+        assert_eq!(
+            grounder.ground(&kb.theory, &kb.structure).unwrap().report().warnings(),
+            checked
+        );
+    }
+}
+
+#[rstest]
+#[case::constant("size(1) = 9223372036854775807 + 1.", true)]
+#[case::product("!x in N: x * 4611686018427387904 > 0.", true)]
+#[case::in_an_open_term("!x in N: size(x) = x * 4611686018427387904.", true)]
+#[case::negation("size(1) = abs(-9223372036854775808).", true)]
+#[case::quotient("size(1) = -9223372036854775808 / -1.", true)]
+#[case::aggregate("size(1) = sum{{9223372036854775807 | x in N}}.", true)]
+#[case::behind_a_guard("!x in N: x < 2 => x * 4611686018427387904 > 0.", false)]
+#[case::in_the_other_branch(
+    "!x in N: size(x) = if x < 2 then x * 4611686018427387904 else 0.",
+    false
+)]
+#[case::just_within("!x in N: 9223372036854775804 + x > -9223372036854775805 - x.", false)]
+fn overflow_is_an_error_where_it_happens(#[case] theory: &str, #[case] overflows: bool) {
+    let kb = parse(VOCABULARY, theory, "");
+    for grounder in &grounders()[..2] {
+        match grounder.ground(&kb.theory, &kb.structure) {
+            Ok(grounding) => assert!(!overflows && grounding.truth() != Some(false)),
+            Err(error) => assert!(
+                overflows && error.kind() == ErrorKind::Overflow && error.sentence() == Some(0),
+                "{error}"
+            ),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! What must hold of any bytes. The fuzz targets and their regression tests both call this.
+
+use std::time::Duration;
+
+use sli_ground::{
+    BitVecGrounder, ErrorKind, Grounder, KnowledgeBase, NaiveGrounder, Options, SmtWriter,
+    TextWriter,
+};
+
+use super::ground::accepts;
+use super::world::expansion;
+
+fn read(bytes: &[u8]) -> Option<KnowledgeBase> {
+    KnowledgeBase::from_sources([("fuzz", bytes)])
+        .inspect_err(|error| assert!(error.to_string().starts_with("error: ")))
+        .ok()
+}
+
+/// Whether every table can be listed quickly.
+fn is_small(kb: &KnowledgeBase) -> bool {
+    let size = |ty| kb.structure.domain(ty).map_or(1.0, |domain| domain.len().max(1) as f64);
+    let tuples = |symbol| {
+        kb.vocabulary.symbol(symbol).arguments().iter().copied().map(size).product::<f64>()
+    };
+    kb.vocabulary.types().all(|ty| size(ty) <= 300.0)
+        && kb.vocabulary.symbols().map(tuples).sum::<f64>() <= 500.0
+}
+
+/// Parsing gives an error or a knowledge base, and what is printed of that parses to the same text again.
+pub fn parse(bytes: &[u8]) {
+    let Some(kb) = read(bytes).filter(is_small) else { return };
+    let printed = kb.to_string();
+    match printed.parse::<KnowledgeBase>() {
+        Ok(again) => assert!(
+            again.structure == kb.structure
+                && again.theory.sentences().len() == kb.theory.sentences().len(),
+            "{printed}"
+        ),
+        Err(error) => assert!(matches!(error.kind(), ErrorKind::Limit(_)), "{error}\n{printed}"),
+    }
+}
+
+/// The default and the naive grounder agree, on errors and in some random worlds.
+pub fn ground(bytes: &[u8]) {
+    let Some(kb) = read(bytes) else { return };
+    let options = Options::new()
+        .threads(1)
+        .max_nodes(5000)
+        .max_memory(1 << 24)
+        .time_limit(Duration::from_millis(100));
+    let results = [
+        &BitVecGrounder::with_options(options.clone()) as &dyn Grounder,
+        &NaiveGrounder::with_options(options),
+    ]
+    .map(|grounder| grounder.ground(&kb.theory, &kb.structure));
+    // Which tuples are looked at, and so whether one overflows, depends on the method.
+    let is_incidental = |error: &sli_ground::Error| {
+        matches!(error.kind(), ErrorKind::Limit(_) | ErrorKind::Overflow)
+    };
+    let (fast, naive) = match &results {
+        [Ok(fast), Ok(naive)] => (fast, naive),
+        _ if results.iter().any(|result| result.as_ref().is_err_and(is_incidental)) => return,
+        [fast, naive] => {
+            return assert_eq!(
+                fast.as_ref().err().map(|error| error.kind()),
+                naive.as_ref().err().map(|error| error.kind())
+            );
+        }
+    };
+    if !is_small(&kb) {
+        return;
+    }
+    fast.send_to(&mut SmtWriter::new(std::io::sink())).unwrap();
+    assert!(
+        fast.send_to(&mut TextWriter::new(std::io::sink()))
+            .err()
+            .is_none_or(|error| is_incidental(&error))
+    );
+    // The evaluator searches for helpers blindly, and its numbers must not overflow.
+    let is_tame = |grounding: &sli_ground::Grounding| {
+        grounding.cells().filter(|(_, cell)| cell.is_helper()).count() <= 3
+            && super::ground::is_modest(grounding)
+    };
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in (0..4).filter(|_| is_tame(fast) && is_tame(naive)) {
+        // Starting from the computed tables gives a world a chance to be a model.
+        let start = if fast.structure().vocabulary() == &kb.vocabulary {
+            fast.structure()
+        } else {
+            &kb.structure
+        };
+        let Some(world) = expansion(start, &mut random) else { return };
+        assert_eq!(accepts(fast, &world), accepts(naive, &world), "{world:?}");
+    }
+}
