@@ -3,6 +3,7 @@
 pub(crate) mod check;
 pub(crate) mod domain;
 pub(crate) mod expression;
+mod fill;
 pub(crate) mod formula;
 pub(crate) mod load;
 mod names;

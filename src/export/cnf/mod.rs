@@ -1,10 +1,13 @@
 //! Clauses for a grounding over finite types.
 
+mod apply;
 mod choice;
 mod clauses;
 mod encoder;
+mod formulas;
 mod linear;
 mod number;
+mod terms;
 
 use std::io::Write;
 
