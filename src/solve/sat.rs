@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
+use hashbrown::HashSet;
 
 use super::{Assignment, Session};
 use crate::base::budget::Budget;
@@ -31,6 +32,8 @@ impl Callbacks for Watch {
 struct Engine {
     solver: batsat::Solver<Watch>,
     clause: Vec<Lit>,
+    /// A symmetric relation gives each short clause twice, and the solver would watch both.
+    pairs: HashSet<[i32; 2]>,
 }
 
 impl Engine {
@@ -41,6 +44,11 @@ impl Engine {
 
 impl ClauseSink for Engine {
     fn add_clause(&mut self, literals: &[i32]) -> Result<()> {
+        if let [a, b] = *literals
+            && !self.pairs.insert([a.min(b), a.max(b)])
+        {
+            return Ok(());
+        }
         self.clause.clear();
         for &literal in literals {
             let literal = self.literal(literal);
@@ -66,9 +74,10 @@ pub(super) fn start<'a>(
         calls: Cell::new(0),
         is_stopped: Cell::new(false),
     };
-    let mut engine =
-        Engine { solver: batsat::Solver::new(SolverOpts::default(), watch), clause: Vec::new() };
+    let solver = batsat::Solver::new(SolverOpts::default(), watch);
+    let mut engine = Engine { solver, clause: Vec::new(), pairs: HashSet::new() };
     let cnf = Cnf::encode_with(grounding, &mut engine, options)?;
+    engine.pairs = HashSet::new();
     // A variable that is in no clause still needs a value.
     if cnf.variables() > 0 {
         engine.literal(cnf.variables() as i32);
