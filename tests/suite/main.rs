@@ -8,6 +8,7 @@ mod api;
 mod command;
 mod diagnostics;
 mod files;
+mod fuzzed;
 mod language;
 mod limits;
 mod paper;
