@@ -151,6 +151,17 @@ impl<W: Write> Buffer<W> {
         }
     }
 
+    /// A place to [`rewind`](Self::rewind) to, until the next [`spill`](Self::spill).
+    #[inline(always)]
+    pub fn mark(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn rewind(&mut self, mark: usize) {
+        self.len = mark;
+    }
+
     /// For `write!`, on text that is short or seldom written.
     pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) {
         struct Adapter<'a, W>(&'a mut Buffer<W>);

@@ -38,8 +38,8 @@ pub struct SmtWriter<W> {
 }
 
 struct Declared {
-    /// What an application starts with.
-    opening: Piece,
+    /// What an application starts with, and its negation.
+    openings: [Piece; 2],
     /// What the test that a value is in its range starts with.
     range_test: Piece,
     arguments: Vec<TypeId>,
@@ -74,7 +74,7 @@ impl<W: Write> Sink for SmtWriter<W> {
                 Names(structure).symbol(id)
             );
             self.symbols.push(Declared {
-                opening: Piece::new(&opening),
+                openings: [Piece::new(&opening), Piece::new(&format!(" (not{opening}"))],
                 range_test: Piece::new(&format!(" ({}-in-range", Names(structure).symbol(id))),
                 arguments,
                 restricted: None,
@@ -87,8 +87,19 @@ impl<W: Write> Sink for SmtWriter<W> {
     }
 
     fn batch(&mut self, batch: &Batch) -> Result<()> {
-        self.survey(batch).into_iter().try_for_each(|id| self.prepare(batch, id))?;
-        batch.assertions().iter().try_for_each(|assertion| {
+        // Clauses need no preamble, and many batches hold nothing else.
+        let mut rest = batch.assertions();
+        while let [first, others @ ..] = rest
+            && self.clause(batch, first.node())
+        {
+            self.out.spill()?;
+            rest = others;
+        }
+        if rest.is_empty() {
+            return Ok(());
+        }
+        self.survey(batch, rest).into_iter().try_for_each(|id| self.prepare(batch, id))?;
+        rest.iter().try_for_each(|assertion| {
             self.out.text("(assert");
             self.node(batch, assertion.node(), 0)?;
             self.out.text(")\n");

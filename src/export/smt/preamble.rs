@@ -4,16 +4,16 @@ use std::io::Write;
 
 use super::SmtWriter;
 use super::names::Names;
-use crate::{Batch, Node, NodeId, Result, SymbolId, TypeId};
+use crate::{Assertion, Batch, Node, NodeId, Result, SymbolId, TypeId};
 
 impl<W: Write> SmtWriter<W> {
     /// The nodes that need something written before the assertions, operands first.
-    pub(super) fn survey(&mut self, batch: &Batch) -> Vec<NodeId> {
+    pub(super) fn survey(&mut self, batch: &Batch, assertions: &[Assertion]) -> Vec<NodeId> {
         self.definitions.clear();
         self.uses.clear();
         self.uses.resize(batch.nodes().len(), 0);
         let (uses, mut special) = (&mut self.uses[..], Vec::new());
-        batch.assertions().iter().for_each(|assertion| uses[assertion.node().index()] = 1);
+        assertions.iter().for_each(|assertion| uses[assertion.node().index()] = 1);
         for (id, node) in batch.nodes().rev() {
             let count = uses[id.index()];
             let mut visit = |operands: &[NodeId], times: u8| {

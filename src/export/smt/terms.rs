@@ -3,10 +3,13 @@
 use std::io::Write;
 use std::iter::repeat;
 
-use super::SmtWriter;
 use super::names::Names;
+use super::{Declared, SmtWriter};
 use crate::export::buffer::{Buffer, Short, needs_stack, with_more_stack};
 use crate::{Batch, Cell, Comparison, Node, NodeId, Result, Structure, TypeId, Value};
+
+/// The most literals that are written without emptying the buffer.
+const MAX_CLAUSE: usize = 256;
 
 #[inline(always)]
 fn element<W: Write>(out: &mut Buffer<W>, structure: &Structure, ty: TypeId, index: u32) {
@@ -26,35 +29,48 @@ impl<W: Write> SmtWriter<W> {
     /// Most nodes are literals, so they are written without a call.
     #[inline(always)]
     pub(super) fn node(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {
-        const CLOSE: Short = Short::new(b")").unwrap();
-        let (literal, is_negated) =
-            if let Node::Not(operand) = batch.node(id) { (operand, true) } else { (id, false) };
-        let Node::Cell(cell) = batch.node(literal) else { return self.compound(batch, id, depth) };
-        if is_negated {
-            self.out.text(" (not");
+        if self.literal(batch, id) { Ok(()) } else { self.compound(batch, id, depth) }
+    }
+
+    /// Asserts a short disjunction of literals. For anything else it writes nothing and returns false.
+    #[inline(always)]
+    pub(super) fn clause(&mut self, batch: &Batch, id: NodeId) -> bool {
+        let Node::Or(operands) = batch.node(id) else { return false };
+        let start = self.out.mark();
+        self.out.text("(assert (or");
+        let is_clause = operands.len() <= MAX_CLAUSE
+            && operands.iter().all(|&operand| self.literal(batch, operand));
+        if is_clause {
+            self.out.text("))\n")
+        } else {
+            self.out.rewind(start)
         }
-        let symbol = &self.symbols[cell.symbol().index()];
-        if symbol.arguments.is_empty()
-            || !self.out.spelt(&symbol.opening, &symbol.arguments, cell.indices(), CLOSE)
+        is_clause
+    }
+
+    /// Writes a cell or its negation, or returns false.
+    #[inline(always)]
+    fn literal(&mut self, batch: &Batch, id: NodeId) -> bool {
+        const CLOSINGS: [Short; 2] = [Short::new(b")").unwrap(), Short::new(b"))").unwrap()];
+        let (atom, sign) = if let Node::Not(atom) = batch.node(id) { (atom, 1) } else { (id, 0) };
+        let Node::Cell(cell) = batch.node(atom) else { return false };
+        let Declared { openings, arguments, .. } = &self.symbols[cell.symbol().index()];
+        if arguments.is_empty()
+            || !self.out.spelt(&openings[sign], arguments, cell.indices(), CLOSINGS[sign])
         {
-            self.cell(batch, cell);
+            self.cell(batch, cell, sign);
         }
-        if is_negated {
-            self.out.text(")");
-        }
-        Ok(())
+        true
     }
 
     #[inline(never)]
-    fn cell(&mut self, batch: &Batch, cell: Cell<'_>) {
+    fn cell(&mut self, batch: &Batch, cell: Cell<'_>, sign: usize) {
         let symbol = &self.symbols[cell.symbol().index()];
-        self.out.piece(&symbol.opening);
+        self.out.piece(&symbol.openings[sign]);
         for (&ty, &index) in symbol.arguments.iter().zip(cell.indices()) {
             element(&mut self.out, batch.structure(), ty, index);
         }
-        if !symbol.arguments.is_empty() {
-            self.out.text(")");
-        }
+        self.out.text(&"))"[..sign + usize::from(!symbol.arguments.is_empty())]);
     }
 
     fn compound(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {
@@ -95,7 +111,7 @@ impl<W: Write> SmtWriter<W> {
             Node::Int(integer) => constant(TypeId::INT, Value::Int(integer)),
             Node::Real(real) => constant(TypeId::REAL, Value::Real(real)),
             Node::Element(ty, index) => element(out, batch.structure(), ty, index),
-            Node::Apply(symbol, _) => out.piece(&self.symbols[symbol.index()].opening),
+            Node::Apply(symbol, _) => out.piece(&self.symbols[symbol.index()].openings[0]),
             Node::Not(_) => out.text(" (not"),
             Node::And(_) => out.text(" (and"),
             Node::Iff(..) | Node::Compare(Comparison::Equal, ..) => out.text(" (="),
