@@ -43,6 +43,10 @@ pub use satset::SatSet;
 pub use solve::{Backend, ModelCount, Models, Solver};
 pub use syntax::KnowledgeBase;
 
+#[cfg(all(doctest, feature = "sat"))]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;
+
 // The tests that force the engine's choices need private items, and share the helpers in `tests/`.
 #[cfg(test)]
 extern crate self as sli_ground;
