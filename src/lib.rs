@@ -26,7 +26,8 @@ pub use export::cnf::{ClauseSink, Cnf, Meaning};
 pub use export::smt::SmtWriter;
 pub use export::text::TextWriter;
 pub use grounder::{
-    BitVecGrounder, Grounder, NaiveGrounder, UnreducedGrounder, Violation, ground, validate, verify,
+    BitVecGrounder, Grounder, NaiveGrounder, UnreducedGrounder, Violation, ground, validate,
+    validate_with, verify, verify_with,
 };
 pub use logic::domain::Domain;
 pub use logic::expression::{Aggregate, Expression, ExpressionKind, Variable};

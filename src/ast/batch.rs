@@ -30,6 +30,12 @@ pub(crate) enum Operator {
 }
 
 impl Operator {
+    /// Whether none of its operands is a formula.
+    pub fn takes_only_terms(self) -> bool {
+        use Operator::*;
+        matches!(self, Compare(_) | Sum | Product | Negate | Abs | Divide | Remainder | ToReal)
+    }
+
     /// Whether its result has the type of its last operand.
     pub fn passes_type_on(self) -> bool {
         use Operator::*;
@@ -203,6 +209,10 @@ impl Batch {
         self.indices.clear();
         self.reals.clear();
         self.assertions.clear();
+    }
+
+    pub(crate) fn outline(&self) -> &Outline {
+        &self.outline
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -216,6 +216,10 @@ impl<'a> Builder<'a> {
 
     #[inline]
     pub(super) fn operation(&mut self, operator: Operator, operands: &[NodeId]) -> NodeId {
+        debug_assert!(
+            !operator.takes_only_terms() || !operands.contains(&FALSE),
+            "the placeholder of an undefined term is an operand of {operator:?}"
+        );
         self.batch.push(Content::Operation(operator, operands))
     }
 
@@ -287,12 +291,12 @@ impl<'a> Builder<'a> {
         self.close(junction)
     }
 
-    /// A conjunction that drops `true` even where nothing else is simplified.
+    /// A conjunction that folds constants even where nothing else is simplified.
     #[inline]
     pub(super) fn both(&mut self, a: NodeId, b: NodeId) -> NodeId {
         match (a, b) {
             (TRUE, other) | (other, TRUE) => other,
-            (FALSE, _) => FALSE,
+            (FALSE, _) | (_, FALSE) => FALSE,
             _ => self.junction(true, [a, b]),
         }
     }

@@ -11,7 +11,6 @@ use super::report::Report;
 use super::sink::{Outline, Sink};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::bits::{Indices, all_tuples, volume};
 use crate::logic::vocabulary::SymbolId;
 
 /// Keeps the nodes that are used, and makes one node of equal cells and terms.
@@ -62,38 +61,18 @@ impl<'a> Collector<'a> {
         symbol: SymbolId,
         arguments: &[NodeId],
     ) -> Result<()> {
-        let outline = grounding.outline().clone();
-        let structure = outline.structure();
-        if structure.is_known(symbol) {
+        if grounding.structure().is_known(symbol) {
             return Ok(());
         }
-        let domains = structure.argument_domains(symbol)?;
-        let fixed = arguments.iter().zip(&domains).map(|(&argument, domain)| {
-            match grounding.batch.content(argument) {
-                Content::Constant(constant) => domain.position(constant),
-                _ => None,
-            }
-        });
-        let fixed: Vec<_> = fixed.collect();
-        let shape: Indices = fixed
-            .iter()
-            .zip(&domains)
-            .map(|(fixed, domain)| fixed.map_or(domain.size(), |_| 1))
-            .collect();
-        if !self.covered.insert((symbol, fixed.clone())) {
+        let reach = grounding.batch.reach(symbol, arguments);
+        if !self.covered.insert((symbol, reach.fixed.clone())) {
             return Ok(());
         }
-        self.budget.expect_nodes(volume(&shape) as f64)?;
+        self.budget.expect_nodes(reach.tuple_count() as f64)?;
         let mut meter = self.budget.meter();
-        for mut tuple in all_tuples(&shape) {
+        for tuple in reach.open_tuples() {
             meter.spend(4)?;
-            tuple
-                .iter_mut()
-                .zip(&fixed)
-                .for_each(|(index, fixed)| *index = fixed.unwrap_or(*index));
-            if structure.table(symbol).is_none_or(|table| table.get(&tuple).is_none()) {
-                self.add(grounding, Content::Cell(symbol, &tuple))?;
-            }
+            self.add(grounding, Content::Cell(symbol, &tuple))?;
         }
         Ok(())
     }

@@ -44,7 +44,7 @@ impl GroundingBuilder {
         let vocabulary = structure.vocabulary();
         vocabulary.types().try_for_each(|ty| structure.required_domain(ty).map(drop))?;
         let all = (0..vocabulary.symbols().len()).collect();
-        let outline = Outline::new(structure.clone(), vocabulary, FixedBitSet::new(), all);
+        let outline = Outline::new(structure.clone(), None, FixedBitSet::new(), all);
         Ok(Self { batch: Batch::new(&outline), types: Vec::new() })
     }
 

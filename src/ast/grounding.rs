@@ -117,6 +117,41 @@ impl Grounding {
         sink.finish()
     }
 
+    #[cfg(feature = "smt")]
+    pub(crate) fn batch(&self) -> &Batch {
+        &self.batch
+    }
+
+    /// Names the sentence of an assertion in an error that arose from it.
+    #[cfg(feature = "cnf")]
+    pub(crate) fn blame(&self, error: crate::Error, assertion: Assertion) -> crate::Error {
+        match assertion.sentence() {
+            Some(index) => self.outline().blame(error, index),
+            None => error,
+        }
+    }
+
+    /// Names the first sentence that depends on a node in an error that arose from it.
+    #[cfg(feature = "cnf")]
+    pub(crate) fn blame_node(&self, error: crate::Error, culprit: NodeId) -> crate::Error {
+        let symbol = match self.node(culprit) {
+            Node::Cell(cell) => Some(cell.symbol()),
+            _ => None,
+        };
+        let mut depends = vec![false; self.nodes().len()];
+        for (id, node) in self.nodes().skip(culprit.index()) {
+            let may_stand_for_it = matches!(node, Node::Apply(own, _) if Some(own) == symbol);
+            depends[id.index()] = id == culprit
+                || may_stand_for_it
+                || self.operands(id).iter().any(|operand| depends[operand.index()]);
+        }
+        let mut assertions = self.assertions().iter().filter(|each| each.sentence().is_some());
+        match assertions.find(|assertion| depends[assertion.node().index()]) {
+            Some(&assertion) => self.blame(error, assertion),
+            None => error,
+        }
+    }
+
     pub(super) fn new(outline: &Outline) -> Self {
         let (cells, shared, hasher, report) = Default::default();
         Self { batch: Batch::new(outline), cells, shared, hasher, report }

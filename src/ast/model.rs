@@ -1,14 +1,14 @@
 //! The way back: from a solver's values to a structure.
 
-use std::sync::Arc;
-
 use super::grounding::Grounding;
 use super::node::{Cell, NodeId};
+use super::sink::Outline;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::logic::load::EntryBuilder;
 use crate::logic::structure::Structure;
 use crate::logic::value::Value;
+use crate::logic::vocabulary::SymbolId;
 
 impl Grounding {
     /// The complete structure, over the theory's vocabulary, in which each cell has the value
@@ -42,40 +42,96 @@ impl Grounding {
         &self,
         mut values: impl FnMut(NodeId, Cell<'_>) -> Option<Value<'v>>,
     ) -> Result<Structure> {
-        let (structure, budget) = (self.structure(), Budget::unlimited());
-        let vocabulary = self.outline().user_vocabulary();
-        let mut tables: Vec<Option<EntryBuilder<'_>>> =
-            vocabulary.symbols().map(|_| None).collect();
-        for (id, cell) in
-            self.cells().filter(|(_, cell)| cell.symbol().index() < vocabulary.symbols().len())
-        {
-            let Some(value) = values(id, cell) else { continue };
-            let value = structure.constant_in(
-                cell.range(),
-                value,
-                vocabulary.symbol(cell.symbol()).name(),
-            )?;
-            let table = match &mut tables[cell.symbol().index()] {
-                Some(table) => table,
-                empty => empty.insert(EntryBuilder::new(
-                    &structure.shape(cell.symbol())?,
-                    cell.range(),
-                    &budget,
-                )),
-            };
-            table.add(cell.indices(), value)?;
+        let budget = Budget::unlimited();
+        let mut model = ModelBuilder::new(self.outline(), &budget);
+        for (id, cell) in self.cells() {
+            if model.wants(cell.symbol())
+                && let Some(value) = values(id, cell)
+            {
+                model.add(cell.symbol(), cell.indices(), value)?;
+            }
         }
-        let mut model = structure.clone().restricted_to(vocabulary);
-        for (symbol, mut table) in
-            vocabulary.symbols().zip(tables).filter_map(|(symbol, table)| Some((symbol, table?)))
-        {
-            structure.table(symbol).map_or(Ok(()), |known| table.add_all(known))?;
-            model.set_table(
-                symbol,
-                Arc::new(
-                    table.finish(None)?.map_err(|tuple| structure.two_values(symbol, &tuple))?,
-                ),
-            );
+        model.finish()
+    }
+}
+
+impl Outline {
+    /// [`Grounding::model`] for a grounding that was streamed. Each cell is given as its symbol,
+    /// its [indices](Cell::indices) and its value. Those of the grounder's helpers are passed over.
+    ///
+    /// ```
+    /// # use sli_ground::*;
+    /// # let kb: KnowledgeBase = "vocabulary { type N := {5..6}  p: N -> Bool } theory { p(6). }".parse()?;
+    /// # let outline = ground(&kb.theory, &kb.structure)?.outline().clone();
+    /// let p = kb.vocabulary.find_symbol("p").unwrap();
+    /// let model = outline.model([(p, [1], Value::Bool(true))])?;
+    /// assert!(verify(&kb.theory, &model)?.is_none());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a cell is not of this grounding, or gets a value outside its range, or two.
+    pub fn model<'v>(
+        &self,
+        cells: impl IntoIterator<Item = (SymbolId, impl AsRef<[u32]>, Value<'v>)>,
+    ) -> Result<Structure> {
+        let budget = Budget::unlimited();
+        let mut model = ModelBuilder::new(self, &budget);
+        for (symbol, indices, value) in cells {
+            let indices = indices.as_ref();
+            let name = self.structure().vocabulary().checked_symbol(symbol)?.name();
+            let shape = self.structure().shape(symbol)?;
+            if indices.len() != shape.len() || indices.iter().zip(&shape).any(|(at, len)| at >= len)
+            {
+                let message = format!("the indices {indices:?} are not in the domain of `{name}`");
+                return Err(Error::argument(message));
+            }
+            if model.wants(symbol) {
+                model.add(symbol, indices, value)?;
+            }
+        }
+        model.finish()?.completed()
+    }
+}
+
+/// Collects the values of cells, over the theory's vocabulary.
+struct ModelBuilder<'a> {
+    outline: &'a Outline,
+    tables: Vec<Option<EntryBuilder<'a>>>,
+    budget: &'a Budget,
+}
+
+impl<'a> ModelBuilder<'a> {
+    fn new(outline: &'a Outline, budget: &'a Budget) -> Self {
+        let tables = outline.user_vocabulary().symbols().map(|_| None).collect();
+        Self { outline, tables, budget }
+    }
+
+    fn wants(&self, symbol: SymbolId) -> bool {
+        symbol.index() < self.tables.len()
+    }
+
+    fn add(&mut self, symbol: SymbolId, indices: &[u32], value: Value<'_>) -> Result<()> {
+        let structure = self.outline.structure();
+        let declaration = structure.vocabulary().symbol(symbol);
+        let value = structure.constant_in(declaration.range(), value, declaration.name())?;
+        let table = match &mut self.tables[symbol.index()] {
+            Some(table) => table,
+            empty => {
+                let shape = structure.shape(symbol)?;
+                empty.insert(EntryBuilder::new(&shape, declaration.range(), self.budget))
+            }
+        };
+        table.add(indices, value)
+    }
+
+    fn finish(self) -> Result<Structure> {
+        let vocabulary = self.outline.user_vocabulary();
+        let mut model = self.outline.structure().clone().restricted_to(vocabulary);
+        for (symbol, entries) in vocabulary.symbols().zip(self.tables) {
+            let Some(entries) = entries else { continue };
+            let table = entries.finish(None)?.map_err(|tuple| model.two_values(symbol, &tuple))?;
+            model.merge_table(symbol, table)?;
         }
         Ok(model)
     }

@@ -178,13 +178,7 @@ impl Builder<'_> {
         let mut runs = self.open(false);
         while first < domain.size() {
             self.check()?;
-            let follows =
-                |&next: &u32| domain.constant(next).code() - 1 == domain.constant(next - 1).code();
-            let last = match (own.kind(), domain.as_range()) {
-                (TypeKind::Reals, _) => first,
-                (_, Some(_)) => domain.size() - 1,
-                _ => (first + 1..domain.size()).take_while(follows).last().unwrap_or(first),
-            };
+            let last = if own.kind() == TypeKind::Reals { first } else { domain.end_of_run(first) };
             let mut test = |comparison, index| {
                 let element = domain.constant(index);
                 self.compare_to(

@@ -15,6 +15,8 @@ use crate::logic::value::{Comparison, Constant, Total};
 use crate::logic::vocabulary::{SymbolId, TypeId};
 
 /// A term and where it is defined. A formula always is.
+///
+/// Where `defined` is plain false, `value` is only a placeholder and must not become an operand.
 #[derive(Clone, Copy)]
 pub(crate) struct Partial {
     pub value: NodeId,
@@ -107,6 +109,9 @@ impl Builder<'_> {
             Op::Remainder => self.divide(Operator::Remainder, ty, values[0], values[1])?,
             _ => unreachable!("the grounder handles this operator"),
         };
+        if result.defined == FALSE {
+            return Ok(Partial::undefined(ty));
+        }
         let defined = self.both(defined, result.defined);
         Ok(match ty {
             TypeId::BOOL => Partial::total(self.both(defined, result.value)),
@@ -123,6 +128,9 @@ impl Builder<'_> {
                 self.compare(Comparison::NotEqual, b, zero)
             }
         };
+        if defined == FALSE {
+            return Ok(Partial::UNDEFINED);
+        }
         Ok(Partial { value: self.division(operator, a, b)?, defined })
     }
 
@@ -153,6 +161,7 @@ impl Builder<'_> {
     /// `if` with a condition that is not a constant.
     pub fn choose(&mut self, condition: NodeId, a: Partial, b: Partial) -> Partial {
         let value = match (a.defined, b.defined) {
+            (FALSE, FALSE) => return Partial::UNDEFINED,
             (FALSE, _) => b.value,
             (_, FALSE) => a.value,
             _ => self.if_then_else(condition, a.value, b.value),

@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::batch::Batch;
 use crate::base::error::Result;
 use crate::logic::structure::Structure;
+use crate::logic::theory::Theory;
 use crate::logic::vocabulary::{SymbolId, Vocabulary};
 
 /// Takes a grounding as it is made, so that it never has to be in memory whole.
@@ -62,8 +63,8 @@ pub struct Outline(Arc<Settled>);
 #[derive(Debug)]
 struct Settled {
     structure: Structure,
-    /// The caller's, without helpers.
-    vocabulary: Vocabulary,
+    /// `None` for a grounding from a [`GroundingBuilder`](crate::GroundingBuilder).
+    theory: Option<Theory>,
     computed: FixedBitSet,
     consulted: FixedBitSet,
 }
@@ -72,11 +73,11 @@ impl Outline {
     /// `consulted` are the known symbols that may be applied to open arguments.
     pub(crate) fn new(
         structure: Structure,
-        vocabulary: &Vocabulary,
+        theory: Option<&Theory>,
         computed: FixedBitSet,
         consulted: FixedBitSet,
     ) -> Self {
-        Self(Arc::new(Settled { structure, vocabulary: vocabulary.clone(), computed, consulted }))
+        Self(Arc::new(Settled { structure, theory: theory.cloned(), computed, consulted }))
     }
 
     /// The domains and tables that were given, and the tables that were computed.
@@ -96,7 +97,22 @@ impl Outline {
         self.0.consulted.contains(symbol.index()) || !self.structure().is_known(symbol)
     }
 
+    /// The vocabulary without the helpers that the grounder added.
     pub(crate) fn user_vocabulary(&self) -> &Vocabulary {
-        &self.0.vocabulary
+        self.0.theory.as_ref().map_or(self.structure().vocabulary(), Theory::vocabulary)
+    }
+
+    /// Whether the two are clones of one outline.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Names the sentence at `index` in an error that arose from it.
+    #[cfg(feature = "cnf")]
+    pub(crate) fn blame(&self, error: crate::Error, index: usize) -> crate::Error {
+        match &self.0.theory {
+            Some(theory) => crate::syntax::blame::blame(error, index, theory, self.structure()),
+            None => error.in_sentence(index, Some(format!("in the sentence at index {index}"))),
+        }
     }
 }

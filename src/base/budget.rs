@@ -20,6 +20,8 @@ pub(crate) struct Budget {
     nodes: AtomicU64,
     /// The steps left to the current sentence; all but unlimited unless it is on trial.
     steps: AtomicI64,
+    /// The steps that were spent, as far as the meters have told.
+    spent: AtomicU64,
     progress: Mutex<(Progress, Instant)>,
     /// The nesting depth that the stacks of new threads must allow for.
     pub depth: usize,
@@ -33,6 +35,7 @@ impl Budget {
             memory: Arc::default(),
             nodes: AtomicU64::new(0),
             steps: AtomicI64::new(i64::MAX),
+            spent: AtomicU64::new(0),
             progress: Mutex::new((progress, Instant::now())),
             depth,
         }
@@ -41,6 +44,31 @@ impl Budget {
     /// For work on the caller's own data, which the limits do not cover.
     pub fn unlimited() -> Self {
         Self::new(&Options::new().max_memory(usize::MAX), 0)
+    }
+
+    /// For work on the side, which gets only the steps that it is [allowed](Self::allow_steps).
+    /// It runs on one thread, so that it always gets equally far.
+    pub fn for_side_work(&self) -> Self {
+        let options = Options { threads: 1, progress: None, ..self.options.clone() };
+        Self {
+            memory: self.memory.clone(),
+            steps: AtomicI64::new(0),
+            ..Self::new(&options, self.depth)
+        }
+    }
+
+    pub fn spent_steps(&self) -> u64 {
+        self.spent.load(Relaxed)
+    }
+
+    pub fn has_steps(&self) -> bool {
+        self.steps.load(Relaxed) >= 0
+    }
+
+    /// Adds to the steps that are left.
+    pub fn allow_steps(&self, steps: u64) {
+        let left = self.steps.load(Relaxed).max(0);
+        self.steps.store(left.saturating_add_unsigned(steps), Relaxed);
     }
 
     pub fn tuning(&self) -> &Tuning {
@@ -189,6 +217,7 @@ impl Meter<'_> {
         if self.unwanted.is_some_and(|flag| flag.load(Relaxed)) {
             return Err(cancelled());
         }
+        self.budget.spent.fetch_add(spent as u64, Relaxed);
         if self.budget.steps.fetch_sub(spent, Relaxed) < 0 {
             let limit = self.budget.options.max_instances;
             let message = format!("a search needs more than the limit of {limit} instances");

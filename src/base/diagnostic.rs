@@ -157,12 +157,16 @@ pub(crate) fn suggestion<'a>(
 ) -> Option<String> {
     // Bounds the time that a message can take on a type with millions of names.
     const SEARCHED: usize = 50_000;
+    // Comparing two names takes time in the product of their lengths.
+    const LETTER_PAIRS: usize = 10_000_000;
+    let compared = LETTER_PAIRS / name.len().saturating_pow(2).max(1);
     let tolerance = (name.chars().count() / 3).max(1);
     let lower = name.to_lowercase();
     let (_, closest) = candidates
         .into_iter()
         .take(if name.len() > 100 { 0 } else { SEARCHED })
         .filter(|other| *other != name && other.len().abs_diff(name.len()) <= tolerance)
+        .take(compared)
         .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
         .filter(|&(distance, _)| distance <= tolerance && distance < name.chars().count())
         .min_by_key(|&(distance, _)| distance)?;

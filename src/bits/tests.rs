@@ -5,10 +5,15 @@ use std::collections::BTreeSet;
 use ndarray::{ArrayD, Axis, Dimension};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::base::budget::Budget;
-use crate::support::seeded;
+
+/// The same cases on every run.
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
 
 /// Arrays of up to four axes, with the lengths at which words begin and end.
 fn arrays() -> impl Strategy<Value = (ArrayD<bool>, ArrayD<bool>)> {

@@ -10,6 +10,8 @@ use crate::{Structure, TypeId};
 const CAPACITY: usize = 1 << 16;
 /// The largest type whose spellings are kept.
 const MAX_SPELT: usize = 1 << 13;
+/// The most spellings that are kept for all types together.
+const MAX_SPELLINGS: usize = 1 << 18;
 
 /// Up to 15 bytes, and their number. Copying all 16 takes one instruction.
 #[derive(Clone, Copy, Default)]
@@ -46,11 +48,19 @@ pub(super) struct Buffer<W> {
     len: usize,
     /// For each type, how its elements were spelt. An empty spelling is not known yet.
     spellings: Vec<Vec<Short>>,
+    /// Their number.
+    spelt: usize,
 }
 
 impl<W: Write> Buffer<W> {
     pub fn new(out: W) -> Self {
-        Self { out, bytes: Vec::new(), len: 0, spellings: Vec::new() }
+        Self { out, bytes: Vec::new(), len: 0, spellings: Vec::new(), spelt: 0 }
+    }
+
+    /// For going on with other types.
+    pub fn forget_spellings(&mut self) {
+        self.spellings.clear();
+        self.spelt = 0;
     }
 
     /// The next `count` bytes.
@@ -74,7 +84,7 @@ impl<W: Write> Buffer<W> {
     }
 
     #[inline(always)]
-    fn short(&mut self, Short(bytes): Short) {
+    pub fn short(&mut self, Short(bytes): Short) {
         self.room(16).copy_from_slice(&bytes);
         self.len += usize::from(bytes[15]);
     }
@@ -142,13 +152,26 @@ impl<W: Write> Buffer<W> {
         let start = self.len;
         spell(self);
         let size = structure.domain(ty).map_or(0, |domain| domain.len());
-        if let Some(short) =
-            (size <= MAX_SPELT).then(|| Short::new(&self.bytes[start..self.len])).flatten()
-        {
-            self.spellings.resize_with(self.spellings.len().max(ty.index() + 1), Vec::new);
-            self.spellings[ty.index()].resize(size, Short::default());
-            self.spellings[ty.index()][index as usize] = short;
+        if size <= MAX_SPELT {
+            self.keep_spelling(ty, size, index, start);
         }
+    }
+
+    /// Keeps what was written from `start` on as the spelling of an element, if there is room.
+    fn keep_spelling(&mut self, ty: TypeId, size: usize, index: u32, start: usize) {
+        let Some(short) = Short::new(&self.bytes[start..self.len]) else { return };
+        if self.spellings.len() <= ty.index() {
+            self.spellings.resize_with(ty.index() + 1, Vec::new);
+        }
+        let known = &mut self.spellings[ty.index()];
+        if known.is_empty() {
+            if self.spelt + size > MAX_SPELLINGS {
+                return;
+            }
+            self.spelt += size;
+            known.resize(size, Short::default());
+        }
+        known[index as usize] = short;
     }
 
     /// A place to [`rewind`](Self::rewind) to, until the next [`spill`](Self::spill).

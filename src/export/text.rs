@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use super::admission::Admission;
 use super::buffer::{Buffer, Piece, needs_stack, with_more_stack};
 use crate::syntax::precedence::Level;
 use crate::syntax::print::{comparison_sign, name, quote_for, real_literal};
@@ -14,7 +15,8 @@ const MAX_WRITTEN_NODES: f64 = 1e9;
 /// Writes a grounding as a quantifier-free FO(·) knowledge base, one assertion a line.
 ///
 /// Known symbols that the grounding has no more use for are left out. Computed ones are kept, with
-/// their tables. It does its own buffering.
+/// their tables. It does its own buffering. A batch of another grounding than the one that it was
+/// started with is an error.
 ///
 /// ```
 /// # use sli_ground::*;
@@ -26,7 +28,7 @@ const MAX_WRITTEN_NODES: f64 = 1e9;
 /// ```
 pub struct TextWriter<W> {
     out: Buffer<W>,
-    outline: Option<Outline>,
+    admission: Admission,
     /// What an application of each symbol starts with.
     openings: Vec<Piece>,
     is_empty: bool,
@@ -76,7 +78,12 @@ fn check_size(batch: &Batch) -> Result<()> {
 impl<W: Write> TextWriter<W> {
     /// A writer to `out`.
     pub fn new(out: W) -> Self {
-        Self { out: Buffer::new(out), outline: None, openings: Vec::new(), is_empty: true }
+        Self {
+            out: Buffer::new(out),
+            admission: Admission::default(),
+            openings: Vec::new(),
+            is_empty: true,
+        }
     }
 
     /// What it wrote to. All is written once the sink is finished.
@@ -283,7 +290,9 @@ impl<W: Write> Sink for TextWriter<W> {
             .symbols()
             .map(|symbol| Piece::new(&format!("{}(", name(vocabulary.symbol(symbol).name()))))
             .collect();
-        self.outline = Some(outline.clone());
+        self.admission.start(outline);
+        self.out.forget_spellings();
+        self.is_empty = true;
         let block = vocabulary_block(outline.structure(), |symbol| {
             outline.may_mention(symbol) || outline.is_computed(symbol)
         });
@@ -291,6 +300,7 @@ impl<W: Write> Sink for TextWriter<W> {
     }
 
     fn batch(&mut self, batch: &Batch) -> Result<()> {
+        self.admission.admit(batch)?;
         check_size(batch)?;
         self.is_empty &= batch.assertions().is_empty();
         batch.assertions().iter().try_for_each(|assertion| {
@@ -300,7 +310,7 @@ impl<W: Write> Sink for TextWriter<W> {
 
     fn finish(&mut self) -> Result<()> {
         self.out.text(if self.is_empty { "    true.\n}\n" } else { "}\n" });
-        if let Some(outline) = &self.outline {
+        if let Some(outline) = self.admission.finish() {
             self.out.stream(structure_block(outline.structure(), false, |symbol| {
                 outline.may_mention(symbol) || outline.is_computed(symbol)
             }))?;

@@ -6,10 +6,12 @@ use std::time::Instant;
 use fixedbitset::FixedBitSet;
 
 use super::definitions::{Reduced, reduce};
+use super::limits::within_limits;
 use super::naive::Interpreter;
 use super::output::{Output, Parcel, Tally};
 use super::size::least_nodes;
-use super::{Method, bitvec, undefined};
+use super::undefined::WarningSearch;
+use super::{Method, bitvec};
 use crate::ast::builder::{FALSE, Spares};
 use crate::ast::collector::Collector;
 use crate::ast::grounding::Grounding;
@@ -17,31 +19,21 @@ use crate::ast::partial::Partial;
 use crate::ast::report::Report;
 use crate::ast::sink::{Outline, Sink};
 use crate::base::budget::Budget;
-use crate::base::diagnostic::{Diagnostic, abridged};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::options::Options;
 use crate::base::parallel::{Flow, GO, STOP};
-use crate::base::with_stack;
 use crate::bits::{all_tuples, volume};
-use crate::logic::expression::Variable;
 use crate::logic::resolve::resolve_theory;
 use crate::logic::structure::Structure;
-use crate::logic::theory::{Checked, Theory};
+use crate::logic::theory::Theory;
 use crate::logic::typed::Op;
 use crate::logic::value::{Comparison, Constant};
 use crate::logic::vocabulary::TypeId;
 use crate::satset::lower::Lowerer;
+use crate::syntax::blame::blame;
 
-/// Runs `work` with a budget for `theory`, and enough stack.
-pub(super) fn within_limits<T>(
-    theory: &Theory,
-    options: &Options,
-    work: impl FnOnce(&Budget) -> Result<T>,
-) -> Result<T> {
-    // Rewriting a definition and lowering add a few levels for each that is written.
-    let budget = Budget::new(options, 2 * theory.depth() + 8);
-    with_stack(budget.depth, || work(&budget))
-}
+/// The steps for finding warnings, beyond those that each sentence earns. They take a few milliseconds.
+const WARNING_STEPS: u64 = 1 << 18;
 
 pub(super) fn ground(
     method: Method,
@@ -66,73 +58,6 @@ pub(super) fn stream(
     within_limits(theory, options, |budget| run(method, theory, structure, budget, sink))
 }
 
-/// Checks, without grounding, that `theory` can be ground against `structure`, and gives the warnings.
-///
-/// # Errors
-/// If the structure is over another vocabulary, lacks a domain, or lacks an element that the theory
-/// names, and on a definition that is not supported.
-pub fn validate(theory: &Theory, structure: &Structure) -> Result<Vec<Diagnostic>> {
-    within_limits(theory, &Options::new(), |budget| {
-        let (sentences, mut warnings) =
-            (resolve_theory(theory, structure)?, theory.warnings().to_vec());
-        for (index, sentence) in sentences.iter().enumerate() {
-            super::definitions::check(sentence, structure)
-                .map_err(|error| blame(error, index, theory, structure))?;
-            budget.begin(index, sentences.len(), false);
-            warnings.extend(warn(
-                theory,
-                index,
-                sentence,
-                structure,
-                &mut Lowerer::new(structure, budget),
-            )?);
-        }
-        Ok(warnings)
-    })
-}
-
-fn warn(
-    theory: &Theory,
-    index: usize,
-    sentence: &Checked,
-    structure: &Structure,
-    lowerer: &mut Lowerer<'_>,
-) -> Result<Vec<Diagnostic>> {
-    let found = undefined::warnings(sentence, structure, lowerer)?;
-    Ok(found.into_iter().map(|warning| theory.sentences()[index].place_warning(warning)).collect())
-}
-
-/// Names the sentence in which an error arose, with the sizes of its variables' types.
-pub(super) fn blame(error: Error, index: usize, theory: &Theory, structure: &Structure) -> Error {
-    if matches!(error.kind(), ErrorKind::Io(_)) {
-        return error;
-    }
-    let (sentence, vocabulary) = (&theory.sentences()[index], theory.vocabulary());
-    let rules = sentence.definition().into_iter().flat_map(|definition| definition.rules());
-    let quantified = sentence
-        .expressions()
-        .flat_map(|part| part.descendants())
-        .flat_map(|node| node.kind().bound_variables());
-    let mut sizes: Vec<String> = Vec::new();
-    for (variable, ty) in rules
-        .flat_map(|rule| rule.variables())
-        .chain(quantified)
-        .filter_map(|v: &Variable| Some((v.name(), v.ty()?)))
-        .take(100)
-    {
-        let size = format!(
-            "{variable} in {} ({})",
-            vocabulary.type_name(ty),
-            structure.domain(ty).map_or(0, |domain| domain.len())
-        );
-        sizes.extend(Some(size).filter(|size| sizes.len() < 12 && !sizes.contains(size)));
-    }
-    let over =
-        if sizes.is_empty() { String::new() } else { format!(", over {}", sizes.join(", ")) };
-    let note = format!("in the sentence `{}`{over}", abridged(sentence.display(vocabulary)));
-    sentence.place_error(error).in_sentence(index, Some(note))
-}
-
 fn run(
     method: Method,
     theory: &Theory,
@@ -148,14 +73,13 @@ fn run(
     let blamed = |index: usize| move |error| blame(error, index, theory, given);
 
     let mut consulted = FixedBitSet::with_capacity(structure.vocabulary().symbols().len());
-    for (index, formula) in formulas.iter().enumerate() {
-        budget.expect_nodes(least_nodes(formula, &structure, reduces)).map_err(blamed(index))?;
+    for formula in &formulas {
         let applications = formula.descendants().filter(|node| !node.known);
         consulted.extend(applications.filter_map(|node| {
             if let Op::Apply(symbol, _) = node.op { Some(symbol.index()) } else { None }
         }));
     }
-    let outline = Outline::new(structure, theory.vocabulary(), computed, consulted);
+    let outline = Outline::new(structure, Some(theory), computed, consulted);
     let structure = outline.structure();
     sink.start(&outline)?;
 
@@ -185,12 +109,17 @@ fn run(
     let (mut lowerer, mut interpreter) =
         (Lowerer::new(structure, budget), Interpreter::new(structure, budget));
     interpreter.reduces = reduces;
-    let mut warnings = theory.warnings().to_vec();
+    let side_budget = budget.for_side_work();
+    side_budget.allow_steps(WARNING_STEPS);
+    let known = if reduces { structure } else { given };
+    let mut warnings = WarningSearch::new(theory, known, &side_budget);
     for (index, formula) in formulas.iter().enumerate() {
         let started = Instant::now();
+        let steps_before = budget.spent_steps();
         budget.begin(index, formulas.len(), false);
         output.sentence = Some(index);
         if flow.is_continue() {
+            budget.expect_nodes(least_nodes(formula, structure)).map_err(blamed(index))?;
             flow = budget
                 .poll()
                 .and_then(|()| match method {
@@ -200,13 +129,11 @@ fn run(
                 .map_err(blamed(index))?;
             budget.expect_nodes(output.builder.made() as f64).map_err(blamed(index))?;
         }
-        let known = if reduces { structure } else { given };
-        warnings.extend(
-            warn(theory, index, &sentences[index], known, &mut lowerer).map_err(blamed(index))?,
-        );
         let (own, sent, entry) = (output.take_tally(), sent.take(), &mut statistics[index]);
         entry.instances += own.instances + sent.instances;
         entry.nodes += own.nodes + sent.nodes;
+        side_budget.allow_steps(budget.spent_steps() - steps_before + entry.instances);
+        warnings.examine(index, &sentences[index]).map_err(blamed(index))?;
         entry.time += started.elapsed();
     }
     let _ = output.flush().map_err(|error| {
@@ -214,7 +141,7 @@ fn run(
     })?;
     sink.finish()?;
     statistics.sort_by_key(|entry| std::cmp::Reverse(entry.time));
-    Ok(Report { warnings, statistics })
+    Ok(Report { warnings: warnings.into_warnings(), statistics })
 }
 
 /// Asserts every known value of the structure.

@@ -4,6 +4,7 @@ mod bitvec;
 mod definitions;
 mod driver;
 mod evaluate;
+mod limits;
 mod naive;
 mod output;
 mod size;
@@ -11,10 +12,11 @@ mod size;
 mod strategies;
 mod template;
 mod undefined;
+mod validate;
 mod verify;
 
-pub use driver::validate;
-pub use verify::{Violation, verify};
+pub use validate::{validate, validate_with};
+pub use verify::{Violation, verify, verify_with};
 
 use crate::ast::grounding::Grounding;
 use crate::ast::report::Report;

@@ -1,86 +1,136 @@
 //! Seeing in advance that a sentence is too large.
+//!
+//! A refusal must be certain, so this is a true lower bound. It speaks only of sentences in which
+//! nothing can simplify: connectives and quantifiers over open atoms, under outer guards that two
+//! variables differ or increase.
+//!
+//! To count the tuples that pass such guards, cut a type into as many parts as there are guarded
+//! variables, and give each variable its own part, in the order in which they are bound.
 
 use crate::logic::structure::Structure;
-use crate::logic::typed::{Binder, Expr, Op, Slots};
+use crate::logic::typed::{Binder, Expr, Op, Slot, Slots};
 use crate::logic::value::Comparison;
 
-fn size(binder: &Binder, structure: &Structure) -> f64 {
-    structure.domain(binder.ty).map_or(0.0, |domain| domain.len() as f64)
+/// A number of nodes that grounding a closed, normalised formula makes at least.
+pub(super) fn least_nodes(formula: &Expr, structure: &Structure) -> f64 {
+    let scope = Scope { structure, binders: Vec::new(), unequal: Vec::new(), guarded: Slots::NONE };
+    scope.asserted(formula).unwrap_or(0.0)
 }
 
-/// A number of nodes that grounding a normalised formula will make at least, unless it ends in
-/// plain false. It is zero wherever known values may spare instances.
-pub(super) fn least_nodes(expr: &Expr, structure: &Structure, reduces: bool) -> f64 {
-    let operands = || expr.args.iter().map(|arg| least_nodes(arg, structure, reduces));
-    match &expr.op {
-        _ if !reduces => {
-            expr.op.binders().iter().map(|binder| size(binder, structure)).product::<f64>()
-                * operands().sum::<f64>().max(1.0)
-        }
-        _ if expr.known => 0.0,
-        Op::Apply(_, Some(_)) | Op::IfThenElse => 0.0,
-        Op::Apply(..) => f64::from(u8::from(
-            expr.args.iter().all(|arg| matches!(arg.op, Op::Variable(_) | Op::Constant(_))),
-        )),
-        Op::Forall(binders) | Op::Exists(binders) | Op::Aggregate(_, binders) => {
-            let used: Slots = expr
-                .descendants()
-                .filter(|node| matches!(node.op, Op::Apply(..)))
-                .map(|node| node.free)
-                .collect();
-            let most = |binder: &Binder| if used.has(binder.slot) { f64::INFINITY } else { 1.0 };
-            let tuples: f64 =
-                binders.iter().map(|binder| size(binder, structure).min(most(binder))).product();
-            // An aggregate without a condition has a node for each term.
-            tuples
-                * least_nodes(
-                    expr.args
-                        .iter()
-                        .find(|arg| arg.as_truth() != Some(true))
-                        .unwrap_or(&expr.args[0]),
-                    structure,
-                    true,
-                )
-        }
-        Op::And | Op::Or => {
-            let open: Vec<f64> = expr
-                .args
-                .iter()
-                .zip(operands())
-                .filter(|(arg, _)| !arg.known)
-                .map(|(_, nodes)| nodes)
-                .collect();
-            let guards = expr.args.iter().filter(|arg| arg.known);
-            let kept: f64 = guards
-                .map(|guard| share_kept(guard, matches!(expr.op, Op::And), structure))
-                .product();
-            if open.contains(&0.0) { 0.0 } else { kept * open.iter().sum::<f64>() }
-        }
-        _ => operands().sum(),
-    }
+/// In its methods, `None` means that some instance may simplify.
+#[derive(Clone)]
+struct Scope<'a> {
+    structure: &'a Structure,
+    binders: Vec<Binder>,
+    /// The variables that guards keep apart, the one that is bound first on the left.
+    unequal: Vec<(Slot, Slot)>,
+    guarded: Slots,
 }
 
-/// A share of the tuples on which `guard` is `truth`, for the two guards that rule out little:
-/// that two variables differ, and that they increase in the order in which they are bound.
-fn share_kept(guard: &Expr, truth: bool, structure: &Structure) -> f64 {
-    match (&guard.op, &guard.args[..]) {
-        (Op::Not, [inner]) => share_kept(inner, !truth, structure),
-        (&Op::Compare(comparison), [a, b]) => {
-            match (&a.op, &b.op, if truth { comparison } else { comparison.negated() }) {
-                (Op::Variable(a), Op::Variable(b), comparison)
-                    if a.ty == b.ty && a.slot != b.slot && size(a, structure) >= 256.0 =>
-                {
-                    let increasing =
-                        if a.slot < b.slot { comparison } else { comparison.mirrored() };
-                    match increasing {
-                        Comparison::NotEqual => 0.5,
-                        Comparison::Less | Comparison::LessOrEqual => 0.1,
-                        _ => 0.0,
-                    }
+impl Scope<'_> {
+    /// For a formula that has only `∀`, `∧` and guards around it.
+    fn asserted(mut self, formula: &Expr) -> Option<f64> {
+        match &formula.op {
+            Op::Forall(binders) => {
+                self.binders.extend_from_slice(binders);
+                self.asserted(&formula.args[0])
+            }
+            Op::And => greatest(formula.args.iter().map(|arg| self.clone().asserted(arg))),
+            Op::Or if formula.args.iter().any(|arg| arg.known) => {
+                for excuse in formula.args.iter().filter(|arg| arg.known) {
+                    self.add_guard(excuse)?;
                 }
-                _ => 0.0,
+                self.asserted(&Expr::or(formula.args.iter().filter(|arg| !arg.known).cloned()))
+            }
+            _ => Some(self.cells(formula)?.max(self.tuples(formula.free))),
+        }
+    }
+
+    /// Takes in a known disjunct, where it is false.
+    fn add_guard(&mut self, excuse: &Expr) -> Option<()> {
+        let (test, comparison) = match (&excuse.op, &excuse.args[..]) {
+            (Op::Compare(comparison), _) => (excuse, comparison.negated()),
+            (Op::Not, [inner]) => match inner.op {
+                Op::Compare(comparison) => (inner, comparison),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let (Op::Variable(a), Op::Variable(b)) = (&test.args[0].op, &test.args[1].op) else {
+            return None;
+        };
+        if a.ty != b.ty || a.slot == b.slot {
+            return None;
+        }
+        match if a.slot < b.slot { comparison } else { comparison.mirrored() } {
+            Comparison::NotEqual | Comparison::Less => {
+                self.unequal.push((a.slot.min(b.slot), a.slot.max(b.slot)));
+            }
+            Comparison::LessOrEqual => {}
+            Comparison::Equal | Comparison::Greater | Comparison::GreaterOrEqual => return None,
+        }
+        self.guarded = self.guarded | Slots::of(a.slot) | Slots::of(b.slot);
+        Some(())
+    }
+
+    /// The most distinct cells that one atom in the formula is instantiated to.
+    fn cells(&self, formula: &Expr) -> Option<f64> {
+        match (&formula.op, &formula.args[..]) {
+            (Op::Not | Op::And | Op::Or, args) => greatest(args.iter().map(|arg| self.cells(arg))),
+            (Op::Forall(binders) | Op::Exists(binders), [body]) => {
+                let mut inner = self.clone();
+                inner.binders.extend_from_slice(binders);
+                inner.cells(body)
+            }
+            (Op::Iff | Op::Compare(_), [a, b]) if self.are_different_cells(a, b) => {
+                greatest([self.cells(a), self.cells(b)])
+            }
+            (Op::Apply(symbol, None), args) => {
+                let types = self.structure.vocabulary().symbol(*symbol).arguments();
+                let is_plain =
+                    |(arg, ty): (&Expr, _)| matches!(&arg.op, Op::Variable(own) if own.ty == ty);
+                let count = self.tuples(formula.free);
+                let is_cell = args.iter().zip(types.iter().copied()).all(is_plain);
+                (is_cell && count > 0.0).then_some(count)
+            }
+            _ => None,
+        }
+    }
+
+    fn are_different_cells(&self, a: &Expr, b: &Expr) -> bool {
+        let (Op::Apply(left, _), Op::Apply(right, _)) = (&a.op, &b.op) else { return false };
+        let differ = |(a, b): (&Expr, &Expr)| match (&a.op, &b.op) {
+            (Op::Variable(a), Op::Variable(b)) => {
+                self.unequal.contains(&(a.slot.min(b.slot), a.slot.max(b.slot)))
+            }
+            _ => false,
+        };
+        left != right || a.args.iter().zip(&b.args).any(differ)
+    }
+
+    /// How many tuples of these variables surely pass the guards.
+    fn tuples(&self, variables: Slots) -> f64 {
+        let mut tuples = 1.0;
+        for binder in &self.binders {
+            let mut values = self.structure.domain(binder.ty).map_or(0, |domain| domain.size());
+            if self.guarded.has(binder.slot) {
+                values /= self.guarded.len();
+            }
+            if values == 0 {
+                return 0.0;
+            }
+            if variables.has(binder.slot) {
+                tuples *= f64::from(values);
             }
         }
-        _ => 0.0,
+        tuples
     }
+}
+
+fn greatest(bounds: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
+    let mut greatest = 0.0_f64;
+    for bound in bounds {
+        greatest = greatest.max(bound?);
+    }
+    Some(greatest)
 }

@@ -3,13 +3,14 @@
 
 use std::time::Duration;
 
-use proptest::prelude::*;
-
 use crate::base::options::Tuning;
 use crate::bits::Simd;
-use crate::support::generate::{Generator, Shape};
-use crate::support::{checks, seeded};
-use crate::{BitVecGrounder, Grounder, NaiveGrounder, Options, SmtWriter};
+use crate::support::generate::{Shape, knowledge_base};
+use crate::support::property::{Property, Verdict};
+use crate::support::{checks, sets};
+use crate::{BitVecGrounder, Grounder, KnowledgeBase, NaiveGrounder, Options, SmtWriter};
+
+const CASES: u64 = 200;
 
 fn tuned(threads: usize, tuning: Tuning) -> Options {
     Options { tuning, ..Options::new().threads(threads) }
@@ -35,54 +36,82 @@ fn strategies(seed: u64) -> Vec<Options> {
     ]
 }
 
-/// Runs a property on the naive grounder and on every strategy.
-fn on_all(seed: u64, property: fn(u64, &[&dyn Grounder])) {
+/// Runs a check on the naive grounder and on every strategy.
+fn on_all(seed: u64, check: impl Fn(&[&dyn Grounder]) -> Verdict) -> Verdict {
     let forced: Vec<_> = strategies(seed).into_iter().map(BitVecGrounder::with_options).collect();
     let naive = NaiveGrounder::new();
-    property(
-        seed,
-        &forced
-            .iter()
-            .map(|grounder| grounder as &dyn Grounder)
-            .chain([&naive as _])
-            .collect::<Vec<_>>(),
-    );
+    let mut grounders: Vec<&dyn Grounder> = vec![&naive];
+    for grounder in &forced {
+        grounders.push(grounder);
+    }
+    check(&grounders)
 }
 
-proptest! {
-    #![proptest_config(seeded(200))]
-
-    #[test]
-    fn every_strategy_has_the_same_models(seed: u64) {
-        on_all(seed, checks::same_models);
+#[test]
+fn every_strategy_has_the_same_models() {
+    Property {
+        cases: CASES,
+        may_skip: 0.05,
+        generate: &|seed| knowledge_base(seed, Shape::Tiny),
+        check: &|kb, seed| on_all(seed, |grounders| checks::same_models(kb, grounders)),
     }
+    .run();
+}
 
-    #[test]
-    fn every_strategy_finds_the_same_instances(seed: u64) {
-        on_all(seed, checks::same_instances);
+#[test]
+fn every_strategy_finds_the_same_instances() {
+    Property {
+        cases: CASES,
+        may_skip: 0.2,
+        generate: &checks::marking,
+        check: &|kb, seed| on_all(seed, |grounders| checks::same_instances(kb, seed, grounders)),
     }
+    .run();
+}
 
-    #[test]
-    fn every_strategy_computes_the_same_tables(seed: u64) {
-        on_all(seed, checks::same_tables);
+#[test]
+fn every_strategy_computes_the_same_tables() {
+    Property {
+        cases: CASES,
+        may_skip: 0.2,
+        generate: &checks::known_definition,
+        check: &|kb, seed| on_all(seed, |grounders| checks::same_tables(kb, grounders)),
     }
+    .run();
+}
 
-    #[test]
-    fn every_strategy_finds_the_same_satisfying_set(seed: u64) {
-        checks::same_satisfying_set(seed, &strategies(seed));
+#[test]
+fn every_strategy_finds_the_same_satisfying_set() {
+    Property {
+        cases: CASES,
+        may_skip: 0.2,
+        generate: &sets::two_formulas,
+        check: &|kb, seed| sets::same_satisfying_set(kb, seed, &strategies(seed)),
     }
+    .run();
+}
 
-    #[test]
-    fn the_bytes_are_the_same_on_any_threads_and_instruction_set(seed: u64) {
-        let mut generator = Generator::new(seed, Shape::Wide);
-        let (theory, structure) = (generator.theory(), &generator.structure);
-        let bytes = |threads| {
-            let mut writer = SmtWriter::new(Vec::new());
-            BitVecGrounder::with_options(tuned(threads, scattered())).stream(&theory, structure, &mut writer).unwrap();
-            writer.into_inner()
-        };
-        let expected = bytes(1);
-        assert!(bytes(2) == expected && bytes(5) == expected);
-        Simd::for_each(|| assert!(bytes(1) == expected));
+fn same_bytes(kb: &KnowledgeBase) -> Verdict {
+    let bytes = |threads| {
+        let mut writer = SmtWriter::new(Vec::new());
+        let grounder = BitVecGrounder::with_options(tuned(threads, scattered()));
+        grounder.stream(&kb.theory, &kb.structure, &mut writer).map(|_| writer.into_inner())
+    };
+    let expected = checks::unless_overflow(bytes(1), kb)?;
+    for threads in [2, 5] {
+        assert!(bytes(threads).unwrap() == expected, "{threads} threads give other bytes");
     }
+    Simd::for_each(|| assert!(bytes(1).unwrap() == expected, "a kernel gives other bytes"));
+    Ok(())
+}
+
+#[test]
+fn the_bytes_are_the_same_on_any_threads_and_instruction_set() {
+    Property {
+        cases: CASES,
+        may_skip: 0.1,
+        generate: &|seed| knowledge_base(seed, Shape::Wide),
+        check: &|kb, _| same_bytes(kb),
+    }
+    .run();
 }

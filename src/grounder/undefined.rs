@@ -1,13 +1,21 @@
 //! Warning of terms that known values make undefined, where no guard hides them.
+//!
+//! For each term that may be undefined, it searches for values of the variables at which the term
+//! is reached and is so. Showing that there are none can take far longer than grounding, which
+//! stops at the first tuple that decides. So the search has its own allowance of steps, and a
+//! warning that would take more is not given.
 
+use crate::base::budget::{Budget, Meter};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{ErrorKind, Limit, Result};
 use crate::base::source::Span;
+use crate::logic::check::CheckedRule;
 use crate::logic::expression::Aggregate;
 use crate::logic::structure::Structure;
-use crate::logic::theory::Checked;
+use crate::logic::theory::{Checked, Theory};
 use crate::logic::typed::{Binder, Expr, Op};
 use crate::logic::value::Constant;
+use crate::logic::vocabulary::{SymbolId, TypeId};
 use crate::satset::cond::Cond;
 use crate::satset::lower::Lowerer;
 use crate::satset::plan::Planner;
@@ -16,89 +24,127 @@ use crate::satset::plan::Planner;
 const MAX_WARNINGS: usize = 50;
 /// How many operands on each side of one are tried as its guards.
 const REACH: usize = 32;
+/// The steps that each node of a sentence adds to the allowance.
+const STEPS_PER_NODE: u64 = 1 << 10;
+/// The steps that each row of a table adds to the allowance of a sentence that reads it.
+const STEPS_PER_ROW: u64 = 4;
+/// About the steps that it takes to look at one node of a guard.
+const GUARD_NODE_STEPS: usize = 16;
 
-/// The warnings for one sentence, whose names are looked up.
-pub(super) fn warnings(
-    sentence: &Checked,
-    structure: &Structure,
-    lowerer: &mut Lowerer<'_>,
-) -> Result<Vec<Diagnostic>> {
-    let mut search =
-        Search { structure, lowerer, scope: Vec::new(), around: Vec::new(), found: Vec::new() };
-    let formulas = match sentence {
-        Checked::Formula(formula) => vec![formula.clone()],
-        Checked::Definition(rules, _) => Vec::from_iter(rules.iter().map(|rule| {
-            let head = rule
-                .value
-                .clone()
-                .map_or(rule.head.clone(), |value| Expr::equal(rule.head.clone(), value));
-            Expr::quantified(
-                true,
-                &rule.binders,
-                Expr::formula(Op::And, vec![rule.body.clone(), head]),
-            )
-        })),
-    };
-    for formula in formulas {
-        if search.has_suspect(&formula) {
-            search.walk(&formula.with_tables(structure).normalised())?;
+const HELP: &str =
+    "the atom or comparison around it is false there; add a guard if that is not meant";
+
+/// A way in which a term can be undefined though its operands are not.
+struct Suspect {
+    /// Where the operand to blame is written.
+    span: Span,
+    /// The formula for where it is undefined.
+    is_undefined: Expr,
+    cause: Cause,
+}
+
+enum Cause {
+    OutsideType(SymbolId, TypeId),
+    ZeroDivisor,
+    EmptyAggregate,
+}
+
+pub(super) struct WarningSearch<'a> {
+    theory: &'a Theory,
+    structure: &'a Structure,
+    lowerer: Lowerer<'a>,
+    meter: Meter<'a>,
+    /// The variables at the current node.
+    scope: Vec<Binder>,
+    /// The nodes around the current one, each with the position of the operand that leads to it.
+    around: Vec<(Expr, usize)>,
+    /// For the current sentence.
+    found: Vec<(Span, Diagnostic)>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl<'a> WarningSearch<'a> {
+    /// `budget` is [for side work](Budget::for_side_work).
+    pub fn new(theory: &'a Theory, structure: &'a Structure, budget: &'a Budget) -> Self {
+        Self {
+            theory,
+            structure,
+            lowerer: Lowerer::new(structure, budget),
+            meter: budget.meter(),
+            scope: Vec::new(),
+            around: Vec::new(),
+            found: Vec::new(),
+            warnings: theory.warnings().to_vec(),
         }
     }
-    Ok(search.found.into_iter().map(|(_, warning)| warning).collect())
-}
 
-struct Search<'a, 'b> {
-    structure: &'a Structure,
-    lowerer: &'a mut Lowerer<'b>,
-    scope: Vec<Binder>,
-    /// The nodes around the current one, each with the operand that leads to it.
-    around: Vec<(Expr, usize)>,
-    found: Vec<(Span, Diagnostic)>,
-}
+    /// The theory's own warnings, and those that were found.
+    pub fn into_warnings(self) -> Vec<Diagnostic> {
+        self.warnings
+    }
 
-impl Search<'_, '_> {
-    /// Each way in which this node can be undefined though its operands are not: the operand to
-    /// blame, a formula for where it is so, and the words for it.
-    fn suspects(&self, node: &Expr) -> Vec<(Expr, Expr, String)> {
-        let vocabulary = self.structure.vocabulary();
-        let is_in = |term: &Expr, ty| Expr::formula(Op::InType(ty), vec![term.clone()]);
-        match &node.op {
-            Op::Apply(symbol, _) => {
-                let symbol = vocabulary.symbol(*symbol);
-                let is_element = |arg: &Expr, ty| matches!((&arg.op, self.structure.domain(ty)), (Op::Constant(value), Some(domain)) if domain.position(*value).is_some());
-                let strangers = node
-                    .args
-                    .iter()
-                    .zip(symbol.arguments())
-                    .filter(|&(arg, &ty)| arg.ty != ty && !is_element(arg, ty));
-                Vec::from_iter(strangers.map(|(arg, &ty)| {
-                    let cause = format!(
-                        "this argument of `{}` is outside `{}`",
-                        symbol.name(),
-                        vocabulary.type_name(ty)
-                    );
-                    (
-                        arg.clone(),
-                        Expr::and([is_in(arg, arg.ty.widened()), is_in(arg, ty).negated()]),
-                        cause,
-                    )
-                }))
+    /// Looks at the sentence at `index`, whose names are looked up.
+    pub fn examine(&mut self, index: usize, sentence: &Checked) -> Result<()> {
+        match sentence {
+            Checked::Formula(formula) => self.examine_formula(formula)?,
+            Checked::Definition(rules, _) => {
+                for rule in rules {
+                    self.examine_formula(&as_formula(rule))?;
+                }
             }
-            Op::Divide | Op::Remainder if !matches!(node.args[1].op, Op::Constant(divisor) if !divisor.is_zero()) =>
-            {
+        }
+        for (_, warning) in self.found.drain(..) {
+            self.warnings.push(self.theory.sentences()[index].place_warning(warning));
+        }
+        Ok(())
+    }
+
+    fn examine_formula(&mut self, formula: &Expr) -> Result<()> {
+        if !self.has_suspect(formula) {
+            return Ok(());
+        }
+        let tables = formula.symbols().filter_map(|symbol| self.structure.table(symbol));
+        let rows = tables.map(|table| table.listed_len()).max().unwrap_or(0);
+        let steps = STEPS_PER_NODE * formula.size as u64 + STEPS_PER_ROW * rows as u64;
+        self.meter.budget.allow_steps(steps);
+        self.walk(&formula.with_tables(self.structure).normalised())
+    }
+
+    fn suspects(&self, node: &Expr) -> Vec<Suspect> {
+        match &node.op {
+            Op::Apply(symbol, _) => self.suspect_arguments(*symbol, &node.args),
+            Op::Divide | Op::Remainder => {
+                let divisor = &node.args[1];
+                if matches!(divisor.op, Op::Constant(number) if !number.is_zero()) {
+                    return Vec::new();
+                }
                 let zero = Expr::constant(Constant::number(node.ty, 0));
-                vec![(
-                    node.args[1].clone(),
-                    Expr::equal(node.args[1].clone(), zero),
-                    "this divisor is zero".to_owned(),
-                )]
+                let is_undefined = Expr::equal(divisor.clone(), zero);
+                vec![Suspect { span: divisor.span, is_undefined, cause: Cause::ZeroDivisor }]
             }
             Op::Aggregate(Aggregate::Min | Aggregate::Max, binders) => {
-                let is_empty = Expr::quantified(false, binders, node.args[0].clone()).negated();
-                vec![(node.clone(), is_empty, "this aggregate is over nothing".to_owned())]
+                let is_undefined = Expr::quantified(false, binders, node.args[0].clone()).negated();
+                vec![Suspect { span: node.span, is_undefined, cause: Cause::EmptyAggregate }]
             }
             _ => Vec::new(),
         }
+    }
+
+    fn suspect_arguments(&self, symbol: SymbolId, args: &[Expr]) -> Vec<Suspect> {
+        let mut suspects = Vec::new();
+        for (arg, &ty) in args.iter().zip(self.structure.vocabulary().symbol(symbol).arguments()) {
+            let is_element = match (&arg.op, self.structure.domain(ty)) {
+                (Op::Constant(value), Some(domain)) => domain.position(*value).is_some(),
+                _ => arg.ty == ty,
+            };
+            if !is_element {
+                let is_in = |ty| Expr::formula(Op::InType(ty), vec![arg.clone()]);
+                let is_undefined = Expr::and([is_in(arg.ty.widened()), is_in(ty).negated()]);
+                let cause = Cause::OutsideType(symbol, ty);
+                suspects.push(Suspect { span: arg.span, is_undefined, cause });
+            }
+        }
+        suspects
     }
 
     fn has_suspect(&self, expr: &Expr) -> bool {
@@ -118,65 +164,95 @@ impl Search<'_, '_> {
             self.around.pop();
         }
         self.scope.truncate(outer);
-        for (place, undefined, cause) in self.suspects(node) {
-            let is_new = place.span == Span::default()
-                || self.found.iter().all(|(span, _)| *span != place.span);
-            match (undefined.known && is_new).then(|| self.witness(&undefined)) {
-                Some(Ok(Some(values))) => {
-                    let help = "the atom or comparison around it is false there; add a guard if that is not meant";
-                    self.found.push((
-                        place.span,
-                        Diagnostic::warning(format!("{cause}{values}"), place.span, help),
-                    ));
-                }
+        for suspect in self.suspects(node) {
+            self.investigate(&suspect)?;
+        }
+        Ok(())
+    }
+
+    fn investigate(&mut self, suspect: &Suspect) -> Result<()> {
+        let has_place = suspect.span != Span::default();
+        let is_reported = has_place && self.found.iter().any(|(span, _)| *span == suspect.span);
+        if is_reported || !suspect.is_undefined.known || !self.meter.budget.has_steps() {
+            return Ok(());
+        }
+        match self.witness(&suspect.is_undefined) {
+            Ok(Some(tuple)) => {
+                let message = self.describe(&suspect.cause, &tuple);
+                self.found.push((suspect.span, Diagnostic::warning(message, suspect.span, HELP)));
+                Ok(())
+            }
+            Ok(None) => Ok(()),
+            Err(error) => match error.kind() {
+                ErrorKind::Limit(Limit::Cancelled | Limit::Deadline) => Err(error),
                 // Only grounding itself is refused for being too large.
-                Some(Err(error))
-                    if matches!(
-                        error.kind(),
-                        ErrorKind::Limit(Limit::Cancelled | Limit::Deadline)
-                    ) =>
-                {
-                    return Err(error);
-                }
-                _ => {}
+                _ => Ok(()),
+            },
+        }
+    }
+
+    /// Values of the variables at which the current node is reached and `is_undefined` holds.
+    fn witness(&mut self, is_undefined: &Expr) -> Result<Option<Vec<u32>>> {
+        self.meter.spend(is_undefined.size)?;
+        let mut conditions = vec![self.lowerer.formula(is_undefined)?];
+        if conditions[0].as_truth() == Some(false) {
+            return Ok(None);
+        }
+        for level in 0..self.around.len() {
+            let (node, at) = self.around[level].clone();
+            self.add_guards(&node, at, &mut conditions)?;
+        }
+        let vars = self.lowerer.vars(&self.scope)?;
+        let tuple = Planner::new(self.meter.budget).first(&vars, &Cond::and(conditions))?;
+        Ok(tuple.map(|tuple| tuple.to_vec()))
+    }
+
+    /// Adds what must hold for the operand of `node` at `at` to matter.
+    fn add_guards(&mut self, node: &Expr, at: usize, conditions: &mut Vec<Cond>) -> Result<()> {
+        let (nearby, truth) = match node.op {
+            Op::And | Op::Or => {
+                let end = node.args.len().min(at + 1 + REACH);
+                (at.saturating_sub(REACH)..end, matches!(node.op, Op::And))
+            }
+            Op::IfThenElse | Op::Aggregate(..) if at > 0 => (0..1, at == 1),
+            _ => return Ok(()),
+        };
+        for other in nearby.filter(|&other| other != at) {
+            let guard = &node.args[other];
+            self.meter.spend(GUARD_NODE_STEPS * guard.size)?;
+            // Two undefined operands must not hide each other, so a later one has to be safe.
+            if other < at || !self.has_suspect(guard) {
+                conditions.push(self.lowerer.possibly(guard, truth)?);
             }
         }
         Ok(())
     }
 
-    /// The words for some values of the variables at which the current place is reached and `undefined` holds.
-    fn witness(&mut self, undefined: &Expr) -> Result<Option<String>> {
-        let mut conditions = vec![self.lowerer.formula(undefined)?];
-        if conditions[0].as_truth() == Some(false) {
-            return Ok(None);
-        }
-        for (node, at) in &self.around {
-            let guards: Vec<(&Expr, bool)> = match (&node.op, at) {
-                (Op::And | Op::Or, _) => {
-                    // Two undefined operands must not hide each other, so a later one has to be safe.
-                    let earlier = node.args[..*at].iter().rev().take(REACH);
-                    let later =
-                        node.args[at + 1..].iter().take(REACH).filter(|arg| !self.has_suspect(arg));
-                    earlier.chain(later).map(|arg| (arg, matches!(node.op, Op::And))).collect()
-                }
-                (Op::IfThenElse | Op::Aggregate(..), 1..) => vec![(&node.args[0], *at == 1)],
-                _ => Vec::new(),
-            };
-            for (guard, truth) in guards {
-                conditions.push(self.lowerer.possibly(guard, truth)?);
+    fn describe(&self, cause: &Cause, tuple: &[u32]) -> String {
+        let vocabulary = self.structure.vocabulary();
+        let mut message = match *cause {
+            Cause::OutsideType(symbol, ty) => {
+                let symbol = vocabulary.symbol(symbol).name();
+                format!("this argument of `{symbol}` is outside `{}`", vocabulary.type_name(ty))
             }
+            Cause::ZeroDivisor => "this divisor is zero".to_owned(),
+            Cause::EmptyAggregate => "this aggregate is over nothing".to_owned(),
+        };
+        let mut separator = " for";
+        for (binder, &index) in self.scope.iter().zip(tuple) {
+            let value = self.structure.element(binder.ty, index);
+            message += &format!("{separator} {} = {value}", binder.name);
+            separator = ",";
         }
-        let found = Planner::new(self.lowerer.budget)
-            .first(&self.lowerer.vars(&self.scope)?, &Cond::and(conditions))?;
-        Ok(found.map(|tuple| {
-            let values = self.scope.iter().zip(tuple).map(|(binder, index)| {
-                format!("{} = {}", binder.name, self.structure.element(binder.ty, index))
-            });
-            if self.scope.is_empty() {
-                String::new()
-            } else {
-                format!(" for {}", values.collect::<Vec<_>>().join(", "))
-            }
-        }))
+        message
     }
+}
+
+/// A formula in which the rule's body guards its head.
+fn as_formula(rule: &CheckedRule) -> Expr {
+    let head = match &rule.value {
+        Some(value) => Expr::equal(rule.head.clone(), value.clone()),
+        None => rule.head.clone(),
+    };
+    Expr::quantified(true, &rule.binders, Expr::formula(Op::And, vec![rule.body.clone(), head]))
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Method;
 use super::definitions::reduce;
-use super::driver::{blame, within_limits};
+use super::limits::within_limits;
 use crate::base::diagnostic::abridged;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
@@ -17,6 +17,7 @@ use crate::logic::value::Value;
 use crate::satset::cond::Cond;
 use crate::satset::lower::Lowerer;
 use crate::satset::plan::Planner;
+use crate::syntax::blame::blame;
 
 /// A sentence that a structure does not satisfy. It displays as the sentence with its variables' values.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +50,7 @@ impl fmt::Display for Violation<'_> {
 }
 
 /// The first sentence of `theory` that a complete `structure` does not satisfy, or `None` if it is a model.
+/// The structure may have the vocabulary of a grounding of `theory`, whose helpers do not count.
 ///
 /// ```
 /// # use sli_ground::{KnowledgeBase, verify};
@@ -65,7 +67,24 @@ impl fmt::Display for Violation<'_> {
 /// # Errors
 /// If a symbol is not wholly known, and as [`Grounder::ground`](crate::Grounder::ground).
 pub fn verify<'a>(theory: &Theory, structure: &'a Structure) -> Result<Option<Violation<'a>>> {
-    within_limits(theory, &Options::new(), |budget| {
+    verify_with(theory, structure, &Options::new())
+}
+
+/// [`verify`] under `options`.
+///
+/// # Errors
+/// As [`verify`].
+pub fn verify_with<'a>(
+    theory: &Theory,
+    model: &'a Structure,
+    options: &Options,
+) -> Result<Option<Violation<'a>>> {
+    let mut structure = model.clone();
+    if model.vocabulary().adds_only_helpers_to(theory.vocabulary()) {
+        structure = structure.restricted_to(theory.vocabulary());
+    }
+    let structure = &structure;
+    within_limits(theory, options, |budget| {
         let (sentences, vocabulary) = (resolve_theory(theory, structure)?, theory.vocabulary());
         for symbol in vocabulary.symbols().filter(|&symbol| !structure.is_known(symbol)) {
             if !structure.shape(symbol)?.contains(&0) {
@@ -79,6 +98,8 @@ pub fn verify<'a>(theory: &Theory, structure: &'a Structure) -> Result<Option<Vi
             reduce(Method::BitVec, theory, &sentences, structure.clone().completed()?, budget)?;
         let mut lowerer = Lowerer::new(structure, budget);
         for (index, formula) in reduced.formulas.iter().enumerate() {
+            budget.begin(index, sentences.len(), false);
+            budget.poll().map_err(|error| blame(error, index, theory, structure))?;
             let witness = match reduced.failure.as_ref().filter(|failure| failure.sentence == index)
             {
                 Some(failure) => Some(failure.at.clone()),
@@ -88,7 +109,7 @@ pub fn verify<'a>(theory: &Theory, structure: &'a Structure) -> Result<Option<Vi
             if let Some(witness) = witness {
                 let values = witness
                     .into_iter()
-                    .map(|(binder, at)| (binder.variable(), structure.element(binder.ty, at)))
+                    .map(|(binder, at)| (binder.variable(), model.element(binder.ty, at)))
                     .collect();
                 return Ok(Some(Violation {
                     sentence: index,

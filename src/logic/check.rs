@@ -1,8 +1,11 @@
 //! The type checker.
 
-use super::expression::{Aggregate, Expression, ExpressionKind as Kind, Variable};
+use hashbrown::HashSet;
+
+use super::cases::{Case, chained, shallowest};
+use super::expression::{Aggregate, Expression, ExpressionKind as Kind, Variable, too_deep};
 use super::theory::Rule;
-use super::typed::{Binder, Expr, Op, slot};
+use super::typed::{Binder, Expr, MAX_CHECKED_DEPTH, Op, slot};
 use super::value::{Comparison, Constant};
 use super::vocabulary::{SymbolId, TypeId, TypeKind, Vocabulary, check_name};
 use crate::base::diagnostic::{Diagnostic, suggestion};
@@ -25,12 +28,23 @@ pub(crate) struct Checker<'a> {
     vocabulary: &'a Vocabulary,
     scope: Vec<Binder>,
     first_slot: usize,
+    /// The symbols that the current definition defines.
+    pub defined: HashSet<SymbolId>,
+    /// Each variable that the last formula or rule binds, with its type, in the order written.
+    pub bound: Vec<Variable>,
     pub warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(vocabulary: &'a Vocabulary) -> Self {
-        Self { vocabulary, scope: Vec::new(), first_slot: 0, warnings: Vec::new() }
+        Self {
+            vocabulary,
+            scope: Vec::new(),
+            first_slot: 0,
+            defined: HashSet::new(),
+            bound: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// Checks a formula whose free variables are among `variables`.
@@ -40,7 +54,7 @@ impl<'a> Checker<'a> {
         formula: &Expression,
     ) -> Result<(Vec<Binder>, Expr)> {
         formula.check_limits()?;
-        (self.first_slot, self.scope) = (0, Vec::new());
+        self.restart(0);
         let binders = self.bind(variables, [formula])?;
         Ok((binders, self.formula(formula, "a sentence")?))
     }
@@ -48,15 +62,15 @@ impl<'a> Checker<'a> {
     pub fn rule(&mut self, rule: &Rule) -> Result<CheckedRule> {
         let (whole, body) = (&rule.head.0, &rule.body.0);
         whole.check_limits().and(body.check_limits())?;
-        let (head, value) = match whole.kind() {
-            Kind::Compare(Comparison::Equal) => (whole.operand(0), Some(whole.operand(1))),
-            _ => (whole, None),
-        };
+        let (head, value) = rule.application_and_value();
         let &Kind::Apply(symbol) = head.kind() else {
             return Err(Error::typing("the head of a rule must be `p(..)` or `f(..) = term`")
                 .at(whole.span()));
         };
-        (self.first_slot, self.scope) = (head.operands().len() + 1, Vec::new());
+        // Each argument of the head becomes a variable.
+        let arity = head.operands().len();
+        slot(arity.saturating_sub(1)).map_err(|error| error.at(head.span()))?;
+        self.restart(arity + 1);
         let binders =
             self.bind(&rule.variables, [whole, body]).map_err(|error| error.at(whole.span()))?;
         let checked = self.formula(whole, "the head of a rule")?;
@@ -84,6 +98,12 @@ impl<'a> Checker<'a> {
         })
     }
 
+    fn restart(&mut self, first_slot: usize) {
+        self.first_slot = first_slot;
+        self.scope.clear();
+        self.bound.clear();
+    }
+
     /// Brings variables into scope. `uses` are the expressions in which they may occur.
     fn bind<'e>(
         &mut self,
@@ -106,6 +126,7 @@ impl<'a> Checker<'a> {
                 )));
             }
             self.scope.push(Binder { name: name.clone(), ty, slot });
+            self.bound.push(Variable { name: name.clone(), ty: Some(ty) });
         }
         Ok(self.scope[outer..].to_vec())
     }
@@ -244,17 +265,53 @@ impl<'a> Checker<'a> {
 
     fn check(&mut self, expression: &Expression) -> Result<Expr> {
         let outer = self.scope.len();
-        let checked = self
-            .bind(expression.kind().bound_variables(), expression.operands())
-            .and_then(|binders| {
-                let operands = expression
-                    .operands()
-                    .map(|operand| self.check(operand))
-                    .collect::<Result<_>>()?;
-                self.combine(expression, binders, operands)
-            });
+        let checked = self.check_in_scope(expression);
         self.scope.truncate(outer);
         checked.map_err(|error| error.at(expression.span()))
+    }
+
+    fn check_in_scope(&mut self, expression: &Expression) -> Result<Expr> {
+        let binders = self.bind(expression.kind().bound_variables(), expression.operands())?;
+        let mut parts = Vec::new();
+        for part in expression.parts() {
+            parts.push(self.check(part)?);
+        }
+        let checked = self.combine(expression, binders, parts)?;
+        if checked.depth > MAX_CHECKED_DEPTH {
+            return Err(too_deep());
+        }
+        Ok(checked)
+    }
+
+    /// An `if` with all its `else if`, from its checked [parts](Expression::parts).
+    fn cases(&mut self, expression: &Expression, parts: Vec<Expr>) -> Result<Expr> {
+        let mut conditions = Vec::new();
+        let mut outcomes = Vec::new();
+        let last = parts.len() - 1;
+        for (at, part) in parts.into_iter().enumerate() {
+            if at % 2 == 0 && at < last {
+                let user = || "the condition of `if`".to_owned();
+                conditions.push(self.coerce(part, TypeId::BOOL, user)?);
+            } else {
+                outcomes.push(part);
+            }
+        }
+        let (mut outcomes, ty) = self.unify(outcomes, "the branches of `if`")?;
+        let otherwise = outcomes.pop().expect("an `if` has an `else`");
+        // While a definition is worked out, a condition on its own symbols may be neither true nor false.
+        let may_be_undecided = !self.defined.is_empty()
+            && conditions.iter().flat_map(Expr::symbols).any(|used| self.defined.contains(&used));
+        let mut cases = Vec::new();
+        for ((condition, outcome), link) in
+            conditions.into_iter().zip(outcomes).zip(expression.links())
+        {
+            cases.push(Case { condition, outcome, span: link.span() });
+        }
+        if may_be_undecided {
+            chained(&cases, otherwise, ty)
+        } else {
+            shallowest(&cases, otherwise, ty)
+        }
     }
 
     fn combine(
@@ -309,13 +366,7 @@ impl<'a> Checker<'a> {
                 sides[0] = Expr::formula(Op::Not, vec![sides[0].clone()]);
                 (Op::Or, (sides, BOOL))
             }
-            Kind::IfThenElse => {
-                let condition =
-                    self.coerce(args.remove(0), BOOL, || "the condition of `if`".to_owned())?;
-                let (mut branches, ty) = self.unify(args, "the branches of `if`")?;
-                branches.insert(0, condition);
-                (Op::IfThenElse, (branches, ty))
-            }
+            Kind::IfThenElse => return self.cases(expression, args),
             Kind::Compare(comparison) if comparison.is_order() => {
                 (Op::Compare(*comparison), (self.numbers(args, "an order comparison")?.0, BOOL))
             }
@@ -377,32 +428,6 @@ impl<'a> Checker<'a> {
             });
         Ok((coerced.collect::<Result<_>>()?, symbol.range()))
     }
-}
-
-/// `expression` with the types of its variables written where they are bound, and only there.
-/// `checked` is its checked form, which has the same quantifiers in the same order.
-pub(crate) fn annotated(expression: &Expression, checked: &[&Expr]) -> Expression {
-    fn walk<'a>(node: &Expression, binders: &mut impl Iterator<Item = &'a Binder>) -> Expression {
-        let count = node.kind().bound_variables().len();
-        let bound: Vec<_> = binders.take(count).map(Binder::variable).collect();
-        let kind = match node.kind() {
-            Kind::Forall(_) => Kind::Forall(bound),
-            Kind::Exists(_) => Kind::Exists(bound),
-            Kind::Aggregate(aggregate, _) => Kind::Aggregate(*aggregate, bound),
-            Kind::Variable(variable) => Kind::Variable(Variable { ty: None, ..variable.clone() }),
-            other => other.clone(),
-        };
-        node.rebuilt(kind, node.operands().map(|operand| walk(operand, binders)).collect())
-    }
-    let needs_change = |node: &Expression| match node.kind() {
-        Kind::Variable(variable) => variable.ty.is_some(),
-        other => other.bound_variables().iter().any(|variable| variable.ty.is_none()),
-    };
-    if !expression.descendants().any(needs_change) {
-        return expression.clone();
-    }
-    let nodes = checked.iter().flat_map(|part| part.descendants());
-    walk(expression, &mut nodes.flat_map(|node| node.op.binders()))
 }
 
 impl Binder {

@@ -13,6 +13,8 @@ use crate::base::error::{Error, Limit, Result};
 const MAX_RANGE: u64 = 1 << 31;
 /// The most elements in a type that is stored element by element.
 const MAX_LISTED: u64 = 1 << 26;
+/// From this length on, consecutive integers among others are written as a range.
+const LONG_RUN: u32 = 16;
 
 /// The elements of a finite type, numbered from 0.
 ///
@@ -31,6 +33,13 @@ enum Elements {
     Integers(Arc<[i64]>),
     Reals(Arc<[Rational]>),
     Names(Arc<Names>),
+}
+
+/// Some elements of a domain, as they are written.
+pub(crate) enum Stretch<'a> {
+    One(Value<'a>),
+    /// The integers from the first to the last.
+    Range(i64, i64),
 }
 
 impl Domain {
@@ -151,6 +160,43 @@ impl Domain {
         }
     }
 
+    /// The index of the last element of the run of consecutive integers that starts at `first`.
+    pub(crate) fn end_of_run(&self, first: u32) -> u32 {
+        let integers = match &self.elements {
+            Elements::Range { .. } => return self.len - 1,
+            Elements::Integers(integers) => &integers[first as usize..],
+            Elements::Truths | Elements::Reals(_) | Elements::Names(_) => return first,
+        };
+        // The integers increase, so past the first gap each is too far from the start.
+        let mut inside = 0;
+        let mut outside = integers.len();
+        while outside - inside > 1 {
+            let middle = inside.midpoint(outside);
+            if integers[middle].abs_diff(integers[0]) == middle as u64 {
+                inside = middle;
+            } else {
+                outside = middle;
+            }
+        }
+        first + inside as u32
+    }
+
+    /// The elements in order, with each long run of consecutive integers as one.
+    pub(crate) fn stretches(&self) -> impl Iterator<Item = Stretch<'_>> {
+        let mut next = 0;
+        std::iter::from_fn(move || {
+            let first = next;
+            let element = self.get(first)?;
+            let last = self.end_of_run(first);
+            if last - first < LONG_RUN {
+                next += 1;
+                return Some(Stretch::One(element));
+            }
+            next = last + 1;
+            Some(Stretch::Range(self.constant(first).code(), self.constant(last).code()))
+        })
+    }
+
     /// The integers, if they are not one range.
     pub(crate) fn listed_integers(&self) -> Option<&Arc<[i64]>> {
         if let Elements::Integers(integers) = &self.elements { Some(integers) } else { None }
@@ -176,7 +222,7 @@ impl PartialEq for Domain {
         match (&self.elements, &other.elements) {
             _ if self.len != other.len => false,
             (Elements::Range { start: a }, Elements::Range { start: b }) => a == b,
-            (Elements::Names(a), Elements::Names(b)) if Arc::ptr_eq(a, b) => true,
+            (Elements::Names(a), Elements::Names(b)) => Arc::ptr_eq(a, b) || a.is_same(b),
             _ => self.iter().eq(other.iter()),
         }
     }
@@ -237,12 +283,17 @@ impl<'a> DomainBuilder<'a> {
             self.ranges.iter().map(|&(first, last)| u128::from(last.abs_diff(first)) + 1).sum();
         let is_range = self.ty.kind() == TypeKind::Integers && self.ranges.len() == 1;
         self.check_size(count, if is_range { MAX_RANGE } else { MAX_LISTED })?;
+        if self.ty.kind() == TypeKind::Reals {
+            self.check_size(count, MAX_LISTED / 8)?;
+        }
+        if !is_range {
+            self.check_room(count as usize)?;
+        }
         let integers = self.ranges.iter().flat_map(|&(first, last)| first..=last);
         let (len, elements) = match self.ty.kind() {
             _ if is_range => (count as usize, Elements::Range { start: self.ranges[0].0 }),
             TypeKind::Integers => (count as usize, Elements::Integers(integers.collect())),
             TypeKind::Reals => {
-                self.check_size(count, MAX_LISTED / 8)?;
                 self.reals.extend(integers.map(Rational::from));
                 self.reals.sort_unstable();
                 self.reals.dedup();
@@ -264,6 +315,24 @@ impl<'a> DomainBuilder<'a> {
         let message =
             format!("the type `{}` has {count} elements, and the limit is {limit}", self.name);
         Err(Error::limit(Limit::TypeSize, message))
+    }
+
+    /// A few bytes of text can ask for many elements, so failing to get room for them is no abort.
+    fn check_room(&self, count: usize) -> Result<()> {
+        let width = match self.ty.kind() {
+            TypeKind::Reals => size_of::<Rational>(),
+            TypeKind::Integers | TypeKind::Bool | TypeKind::Names => size_of::<i64>(),
+        };
+        // They are collected in a vector that doubles, and then copied.
+        let mut probe = Vec::<u8>::new();
+        let reserved = probe.try_reserve_exact(count.saturating_mul(3 * width));
+        // Unused, the allocation would be optimised away.
+        std::hint::black_box(&probe);
+        if reserved.is_err() {
+            let message = format!("there is no room for the {count} elements of `{}`", self.name);
+            return Err(Error::limit(Limit::TypeSize, message));
+        }
+        Ok(())
     }
 
     fn misfit(&self) -> Error {

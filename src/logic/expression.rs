@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::rational::Rational;
+use super::spelling::canonical;
 use super::value::Comparison;
 use super::vocabulary::{SymbolId, TypeId};
 use crate::base::error::{Error, Limit, Result};
 use crate::base::source::Span;
 
-/// The deepest that a formula may be nested. A chain of `&`, `|`, `+` or `*` is one level.
+/// The deepest that a formula may be nested. A chain of `&`, `|`, `+`, `*` or `else if` is one level.
 pub(crate) const MAX_DEPTH: usize = 1000;
 /// The most nodes in one sentence.
 pub(crate) const MAX_SIZE: usize = 1 << 22;
@@ -24,12 +25,12 @@ pub struct Variable {
 impl Variable {
     /// A variable that ranges over a type.
     pub fn new(name: &str, ty: TypeId) -> Self {
-        Self { name: name.into(), ty: Some(ty) }
+        Self { name: canonical(name).into(), ty: Some(ty) }
     }
 
     /// A variable whose type follows from its use as an argument.
     pub fn inferred(name: &str) -> Self {
-        Self { name: name.into(), ty: None }
+        Self { name: canonical(name).into(), ty: None }
     }
 
     /// Its name.
@@ -119,7 +120,8 @@ impl ExpressionKind {
 }
 
 /// A read-only view of a [`Formula`](crate::Formula) or [`Term`](crate::Term), for writing a
-/// [`Grounder`](crate::Grounder) or another tool of your own. It is at most 1000 levels deep.
+/// [`Grounder`](crate::Grounder) or another tool of your own. It is at most 1000 levels deep,
+/// where a chain of `else if` counts as one: follow that with a loop.
 #[derive(Clone)]
 pub struct Expression(Arc<Node>);
 
@@ -132,6 +134,26 @@ struct Node {
     /// Past its limit, either marks a stump that stands for a tree which was too much to keep.
     depth: usize,
     size: usize,
+}
+
+/// The position of the operand of an `if` that follows `else`.
+const ELSE: usize = 2;
+
+impl Node {
+    fn take_else_if(&mut self) -> Option<Expression> {
+        let is_chain = self.kind == ExpressionKind::IfThenElse && self.operands.get(ELSE)?.is_if();
+        if is_chain { self.operands.pop_back() } else { None }
+    }
+}
+
+/// A chain of `else if` is too long to be dropped by recursion.
+impl Drop for Node {
+    fn drop(&mut self) {
+        let mut next = self.take_else_if();
+        while let Some(link) = next {
+            next = Arc::into_inner(link.0).and_then(|mut node| node.take_else_if());
+        }
+    }
 }
 
 impl Expression {
@@ -154,7 +176,11 @@ impl Expression {
         operands: impl IntoIterator<Item = Expression>,
     ) -> Self {
         let operands: VecDeque<_> = operands.into_iter().collect();
-        let depth = 1 + operands.iter().map(Self::depth).max().unwrap_or(0);
+        let mut depth = 1;
+        for (at, operand) in operands.iter().enumerate() {
+            let is_else_if = at == ELSE && kind == ExpressionKind::IfThenElse && operand.is_if();
+            depth = depth.max(operand.depth() + usize::from(!is_else_if));
+        }
         let size =
             operands.iter().fold(1, |size: usize, operand| size.saturating_add(operand.0.size));
         Self(Arc::new(Node { kind, operands, span: Span::default(), depth, size })).pruned()
@@ -223,9 +249,38 @@ impl Expression {
         }
     }
 
-    /// The same node with another kind and other operands.
-    pub(crate) fn rebuilt(&self, kind: ExpressionKind, operands: Vec<Expression>) -> Self {
-        Self::new(kind, operands).at(self.span())
+    fn is_if(&self) -> bool {
+        *self.kind() == ExpressionKind::IfThenElse
+    }
+
+    /// This `if` and each `else if` after it. Any other node has none.
+    pub(crate) fn links(&self) -> impl Iterator<Item = &Expression> {
+        let alternatives = std::iter::successors(Some(self), |link| link.0.operands.get(ELSE));
+        alternatives.take_while(|link| link.is_if())
+    }
+
+    /// What a recursion goes on with. These are the operands, but for a chain of `else if` they are
+    /// each condition with its outcome, and then the last `else`.
+    pub(crate) fn parts(&self) -> Vec<&Expression> {
+        if !self.is_if() {
+            return self.operands().collect();
+        }
+        let mut parts = Vec::new();
+        for link in self.links() {
+            parts.pop();
+            parts.extend(link.operands());
+        }
+        parts
+    }
+
+    /// The same node with another kind and other [parts](Self::parts).
+    pub(crate) fn rebuilt(&self, kind: ExpressionKind, mut parts: Vec<Expression>) -> Self {
+        let links: Vec<&Expression> = self.links().collect();
+        for link in links.iter().skip(1).rev() {
+            let operands = parts.split_off(parts.len() - link.operands().len());
+            parts.push(Self::new(ExpressionKind::IfThenElse, operands).at(link.span()));
+        }
+        Self::new(kind, parts).at(self.span())
     }
 
     pub(crate) fn at(mut self, span: Span) -> Self {

@@ -4,14 +4,13 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::domain::DomainBuilder;
-use super::load::{CHUNK, EntryBuilder, RowResult, TableLoader};
+use super::load::{CHUNK, RowResult, TableLoader};
 use super::structure::Structure;
 use super::table::Table;
 use super::tuple::Tuple;
 use super::value::{Constant, Value};
 use super::vocabulary::{SymbolId, TypeId, TypeKind};
 use crate::base::budget::Budget;
-use crate::base::diagnostic::abridged;
 use crate::base::error::{Error, Result};
 
 impl Structure {
@@ -84,7 +83,7 @@ impl Structure {
     }
 
     /// Adds to what is known of a function or predicate, as rows of arguments followed by a value.
-    /// The other tuples stay as they were. Each call rebuilds the table, so add many rows at once.
+    /// The other tuples stay as they were. The time follows the rows that are added.
     ///
     /// # Errors
     /// If a domain is missing, a row does not fit, or a tuple would have two values.
@@ -141,38 +140,7 @@ impl Structure {
             }
             return Err(Error::structure(format!("the type `{name}` has other elements already")));
         }
-        for (other_type, other) in self.named_domains() {
-            let (few, many) =
-                if other.len() < domain.len() { (other, &domain) } else { (&domain, other) };
-            if let Some(shared) =
-                few.names().find(|&name| many.index_of(Value::Name(name)).is_some())
-            {
-                let (shared, other) = (abridged(shared), self.vocabulary().type_name(other_type));
-                return Err(Error::structure(format!(
-                    "`{shared}` is an element of both `{other}` and `{name}`"
-                )));
-            }
-        }
-        self.set_domain(ty, domain);
-        Ok(())
-    }
-
-    pub(crate) fn merge_table(&mut self, symbol: SymbolId, table: Table) -> Result<()> {
-        let budget = Budget::unlimited();
-        let Some(known) = self.table(symbol) else {
-            self.set_table(symbol, Arc::new(table));
-            return Ok(());
-        };
-        if let Some(tuple) = known.conflict(&table, &budget)? {
-            return Err(self.two_values(symbol, &tuple));
-        }
-        let mut merged =
-            EntryBuilder::new(&table.shape, self.vocabulary().symbol(symbol).range(), &budget);
-        merged.add_all(known)?;
-        merged.add_all(&table)?;
-        let merged = merged.finish(known.rest.or(table.rest))?;
-        self.set_table(symbol, Arc::new(merged.map_err(|tuple| self.two_values(symbol, &tuple))?));
-        Ok(())
+        self.set_domain(ty, domain)
     }
 
     pub(crate) fn two_values(&self, symbol: SymbolId, tuple: &[u32]) -> Error {

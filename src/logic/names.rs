@@ -1,8 +1,11 @@
 //! The names of one enumerated type, numbered in order.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 
-use hashbrown::DefaultHashBuilder;
+use hashbrown::{DefaultHashBuilder, HashMap};
+
+use super::spelling::canonical;
 
 /// How many names are looked up side by side, so that their cache misses overlap.
 const GROUP: usize = 32;
@@ -15,8 +18,11 @@ const LONG: u64 = 0xff << 56;
 /// one cache miss a name, as a short name is its own key, and it takes many names at once.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
+    /// Their canonical spellings.
     text: String,
     ends: Vec<usize>,
+    /// The few that were given in another spelling.
+    respelt: HashMap<u32, Box<str>>,
     /// Open addressing, at most two thirds full. A key of 0 marks a free slot.
     slots: Vec<Slot>,
     hasher: DefaultHashBuilder,
@@ -34,8 +40,24 @@ impl Names {
         self.ends.len()
     }
 
+    /// A name as it was given.
     #[inline]
     pub fn get(&self, index: u32) -> &str {
+        if !self.respelt.is_empty()
+            && let Some(given) = self.respelt.get(&index)
+        {
+            return given;
+        }
+        self.canonical(index)
+    }
+
+    /// Whether the two have the same names in the same order, however they were spelt.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.ends == other.ends && self.text == other.text
+    }
+
+    #[inline]
+    fn canonical(&self, index: u32) -> &str {
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
         &self.text[start..self.ends[index as usize]]
     }
@@ -43,7 +65,11 @@ impl Names {
     /// Appends a name, which is not empty and holds no NUL. [`index`](Self::index) makes it findable.
     #[inline]
     pub fn push(&mut self, name: &str) {
-        self.text.push_str(name);
+        let spelling = canonical(name);
+        if let Cow::Owned(_) = spelling {
+            self.respelt.insert(self.len() as u32, name.into());
+        }
+        self.text.push_str(&spelling);
         self.ends.push(self.text.len());
     }
 
@@ -54,9 +80,9 @@ impl Names {
         let mut repeated = Vec::new();
         for start in (0..count).step_by(GROUP) {
             let group = start..count.min(start.saturating_add(GROUP as u32));
-            let homes = self.touch(&slots, group.clone().map(|index| self.get(index)));
+            let homes = self.touch(&slots, group.clone().map(|index| self.canonical(index)));
             for (index, (key, home)) in group.zip(homes) {
-                match self.probe(&slots, self.get(index), key, home) {
+                match self.probe(&slots, self.canonical(index), key, home) {
                     Ok(_) => repeated.push(index),
                     Err(free) => slots[free] = Slot { key, index },
                 }
@@ -73,8 +99,9 @@ impl Names {
     }
 
     pub fn find(&self, name: &str) -> Option<u32> {
-        let (key, home) = self.locate(&self.slots, name);
-        self.probe(&self.slots, name, key, home).ok()
+        let name = canonical(name);
+        let (key, home) = self.locate(&self.slots, &name);
+        self.probe(&self.slots, &name, key, home).ok()
     }
 
     /// Appends the number of each name to `indices`, up to the first that is not there.
@@ -84,7 +111,9 @@ impl Names {
             let count = group.iter_mut().zip(&mut names).map(|(to, name)| *to = name).count();
             let homes = self.touch(&self.slots, group[..count].iter().copied());
             for (name, (key, home)) in group[..count].iter().zip(homes) {
-                let Ok(index) = self.probe(&self.slots, name, key, home) else { return };
+                // Only a name that is not found can be in another spelling.
+                let found = self.probe(&self.slots, name, key, home).ok();
+                let Some(index) = found.or_else(|| self.find(name)) else { return };
                 indices.push(index);
             }
             if count < GROUP {
@@ -132,7 +161,7 @@ impl Names {
     fn probe(&self, slots: &[Slot], name: &str, key: u64, mut at: usize) -> Result<u32, usize> {
         loop {
             let Slot { key: found, index } = slots[at];
-            if found == key && (key < LONG || self.get(index) == name) {
+            if found == key && (key < LONG || self.canonical(index) == name) {
                 return Ok(index);
             }
             if found == 0 {

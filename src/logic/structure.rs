@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::domain::Domain;
+use super::growing::GrowingTable;
 use super::table::{Listed, Table};
 use super::tuple::{Tuple, values_of};
+use super::universe::Universe;
 use super::value::{Constant, Value};
 use super::vocabulary::{SymbolId, TypeId, TypeKind, Vocabulary};
 use crate::base::budget::Budget;
@@ -34,20 +36,19 @@ use crate::bits::{Indices, all_tuples};
 #[derive(Clone, Debug)]
 pub struct Structure {
     vocabulary: Vocabulary,
-    /// Both are indexed by id, and may be shorter than the vocabulary.
-    domains: Vec<Option<Domain>>,
-    tables: Vec<Option<Arc<Table>>>,
-}
-
-fn put<T>(slots: &mut Vec<Option<T>>, index: usize, value: T) {
-    slots.resize_with(slots.len().max(index + 1), || None);
-    slots[index] = Some(value);
+    universe: Arc<Universe>,
+    /// Indexed by symbol. It may be shorter than the vocabulary.
+    tables: Vec<Option<GrowingTable>>,
 }
 
 impl Structure {
     /// A structure in which nothing is known.
     pub fn new(vocabulary: &Vocabulary) -> Self {
-        Self { vocabulary: vocabulary.clone(), domains: vec![Some(Domain::BOOL)], tables: vec![] }
+        Self {
+            vocabulary: vocabulary.clone(),
+            universe: Arc::new(Universe::new()),
+            tables: Vec::new(),
+        }
     }
 
     /// The vocabulary.
@@ -58,19 +59,18 @@ impl Structure {
     /// The elements of a finite type, if they were given.
     #[inline]
     pub fn domain(&self, ty: TypeId) -> Option<&Domain> {
-        self.domains.get(ty.index())?.as_ref()
+        self.universe.domain(ty)
     }
 
     /// Whether a symbol has a value on every tuple.
     pub fn is_known(&self, symbol: SymbolId) -> bool {
-        self.table(symbol).is_some_and(|table| table.is_complete())
+        self.growing_table(symbol).is_some_and(GrowingTable::is_complete)
     }
 
     /// The value of a symbol on these arguments, if they are in its domain and it is known there.
     pub fn value(&self, symbol: SymbolId, arguments: impl Tuple) -> Option<Value<'_>> {
-        self.table(symbol)?
-            .get(&self.indices(symbol, &values_of(&arguments))?)
-            .map(|value| self.value_of(value))
+        let indices = self.indices(symbol, &values_of(&arguments))?;
+        Some(self.value_of(self.growing_table(symbol)?.get(&indices)?))
     }
 
     /// The tuples that a predicate is known to be true of, in order.
@@ -140,21 +140,54 @@ impl Structure {
     }
 
     #[inline]
-    pub(crate) fn table(&self, symbol: SymbolId) -> Option<&Arc<Table>> {
+    fn growing_table(&self, symbol: SymbolId) -> Option<&GrowingTable> {
         self.tables.get(symbol.index())?.as_ref()
     }
 
-    pub(super) fn set_domain(&mut self, ty: TypeId, domain: Domain) {
-        put(&mut self.domains, ty.index(), domain);
+    #[inline]
+    pub(crate) fn table(&self, symbol: SymbolId) -> Option<&Arc<Table>> {
+        self.growing_table(symbol).map(GrowingTable::whole)
+    }
+
+    /// The type that has this name as an element.
+    pub(crate) fn type_of_name(&self, name: &str) -> Option<TypeId> {
+        self.universe.type_of(name)
+    }
+
+    /// For a type that has no domain yet.
+    pub(super) fn set_domain(&mut self, ty: TypeId, domain: Domain) -> Result<()> {
+        if let Some((shared, other)) = self.universe.overlap(&domain) {
+            let shared = abridged(shared);
+            let other = self.vocabulary.type_name(other);
+            let own = self.vocabulary.type_name(ty);
+            let message = format!("`{shared}` is an element of both `{other}` and `{own}`");
+            return Err(Error::structure(message));
+        }
+        Arc::make_mut(&mut self.universe).insert(ty, domain);
+        Ok(())
     }
 
     pub(crate) fn set_table(&mut self, symbol: SymbolId, table: Arc<Table>) {
-        put(&mut self.tables, symbol.index(), table);
+        if self.tables.len() <= symbol.index() {
+            self.tables.resize(symbol.index() + 1, None);
+        }
+        self.tables[symbol.index()] = Some(GrowingTable::new(table));
     }
 
-    /// The same domains, with no tables.
+    /// Adds to what is known of a symbol.
+    pub(crate) fn merge_table(&mut self, symbol: SymbolId, table: Table) -> Result<()> {
+        let range = self.vocabulary.symbol(symbol).range();
+        let Some(Some(known)) = self.tables.get_mut(symbol.index()) else {
+            self.set_table(symbol, Arc::new(table));
+            return Ok(());
+        };
+        known.add(&table, range)?.map_err(|tuple| self.two_values(symbol, &tuple))
+    }
+
+    /// The same domains, with no tables. It takes constant time.
     pub(crate) fn without_tables(&self) -> Self {
-        Self { tables: Vec::new(), ..self.clone() }
+        let vocabulary = self.vocabulary.clone();
+        Self { vocabulary, universe: self.universe.clone(), tables: Vec::new() }
     }
 
     /// For adding helpers. Existing ids stay valid.
@@ -164,7 +197,9 @@ impl Structure {
 
     /// The part about a vocabulary that this one extends.
     pub(crate) fn restricted_to(mut self, vocabulary: &Vocabulary) -> Self {
-        self.domains.truncate(vocabulary.types().last().map_or(1, |ty| ty.index() + 1));
+        if self.universe.len() > vocabulary.type_count() {
+            Arc::make_mut(&mut self.universe).truncate(vocabulary.type_count());
+        }
         self.tables.truncate(vocabulary.symbols().len());
         Self { vocabulary: vocabulary.clone(), ..self }
     }

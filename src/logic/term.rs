@@ -5,6 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 use super::expression::{Aggregate, Expression, ExpressionKind as Kind, Variable};
 use super::formula::{Formula, listed};
 use super::rational::Rational;
+use super::spelling::canonical;
 use super::value::Comparison;
 use super::vocabulary::{SymbolId, TypeId};
 
@@ -51,7 +52,7 @@ macro_rules! aggregates {
 impl Term {
     /// The element of an enumerated type with this name.
     pub fn element(ty: TypeId, name: &str) -> Self {
-        Self(Expression::leaf(Kind::Element(ty, name.into())))
+        Self(Expression::leaf(Kind::Element(ty, canonical(name).into())))
     }
 
     /// `if condition then consequent else alternative`.

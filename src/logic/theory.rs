@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::check::{CheckedRule, Checker, annotated};
-use super::expression::{Expression, Variable};
+use super::annotate::annotated;
+use super::check::{CheckedRule, Checker};
+use super::expression::{Expression, ExpressionKind, Variable};
 use super::formula::{Formula, listed};
-use super::typed::{Binder, Expr};
+use super::typed::Expr;
+use super::value::Comparison;
 use super::vocabulary::Vocabulary;
 use crate::base::diagnostic::{Diagnostic, Location};
 use crate::base::error::{Error, Result};
@@ -14,6 +16,8 @@ use crate::base::with_stack;
 
 /// The most errors that one run reports.
 pub(crate) const MAX_ERRORS: usize = 20;
+/// The levels of stack that the checker needs for a chain of `else if`.
+pub(crate) const CHAIN_DEPTH: usize = 32;
 
 /// One rule of a [`Definition`]: `!variables: head <- body`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,6 +50,15 @@ impl Rule {
     /// When it does so.
     pub fn body(&self) -> &Formula {
         &self.body
+    }
+
+    /// The two sides of a head with `=`, or the whole head.
+    pub(crate) fn application_and_value(&self) -> (&Expression, Option<&Expression>) {
+        let head = &self.head.0;
+        match head.kind() {
+            ExpressionKind::Compare(Comparison::Equal) => (head.operand(0), Some(head.operand(1))),
+            _ => (head, None),
+        }
     }
 }
 
@@ -169,6 +182,18 @@ pub(crate) enum Checked {
 }
 
 impl Checked {
+    fn depth(&self) -> usize {
+        match self {
+            Self::Formula(formula) => formula.depth,
+            Self::Definition(rules, _) => {
+                let parts = rules
+                    .iter()
+                    .flat_map(|rule| [&rule.head, &rule.body].into_iter().chain(&rule.value));
+                parts.map(|part| part.depth).max().unwrap_or(0)
+            }
+        }
+    }
+
     /// The same sentence with each of its formulas and terms replaced.
     pub fn try_map(&self, mut change: impl FnMut(&Expr) -> Result<Expr>) -> Result<Self> {
         let (rules, semantics) = match self {
@@ -224,7 +249,7 @@ impl Theory {
             .unwrap_or(0);
         let (mut checker, mut checked, mut errors) =
             (Checker::new(vocabulary), Vec::new(), Vec::new());
-        with_stack(depth, || {
+        with_stack(depth + CHAIN_DEPTH, || {
             for (index, sentence) in sentences.iter_mut().enumerate() {
                 let mut faults = Vec::new();
                 checked.extend(check(&mut checker, &mut sentence.content, &mut faults));
@@ -241,6 +266,7 @@ impl Theory {
             }
         });
         Error::gather(errors)?;
+        let depth = checked.iter().map(Checked::depth).fold(depth, usize::max);
         Ok(Self(Arc::new(Inner {
             vocabulary: vocabulary.clone(),
             sentences,
@@ -293,19 +319,30 @@ fn check(
         Content::Formula(formula) => {
             let (_, checked) =
                 checker.open_formula(&[], &formula.0).map_err(|error| faults.push(error)).ok()?;
-            formula.0 = annotated(&formula.0, &[&checked]);
+            formula.0 = annotated(&formula.0, &mut checker.bound.drain(..));
             Some(Checked::Formula(checked))
         }
         Content::Definition(definition) => {
-            let rules = definition.rules.iter_mut().filter_map(|rule| {
-                let checked = checker.rule(rule).map_err(|error| faults.push(error)).ok()?;
-                let head: Vec<_> = [&checked.head].into_iter().chain(&checked.value).collect();
-                rule.variables = checked.binders.iter().map(Binder::variable).collect();
-                rule.head.0 = annotated(&rule.head.0, &head);
-                rule.body.0 = annotated(&rule.body.0, &[&checked.body]);
-                Some(checked)
-            });
-            Some(Checked::Definition(rules.collect(), definition.semantics))
+            for rule in &definition.rules {
+                if let ExpressionKind::Apply(symbol) = rule.application_and_value().0.kind() {
+                    checker.defined.insert(*symbol);
+                }
+            }
+            let mut rules = Vec::new();
+            for rule in &mut definition.rules {
+                match checker.rule(rule) {
+                    Ok(checked) => {
+                        let mut bound = checker.bound.drain(..);
+                        rule.variables = bound.by_ref().take(rule.variables.len()).collect();
+                        rule.head.0 = annotated(&rule.head.0, &mut bound);
+                        rule.body.0 = annotated(&rule.body.0, &mut bound);
+                        rules.push(checked);
+                    }
+                    Err(error) => faults.push(error),
+                }
+            }
+            checker.defined = Default::default();
+            Some(Checked::Definition(rules, definition.semantics))
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr, Deref, Sub};
 use std::sync::Arc;
 
-use super::expression::Aggregate;
+use super::expression::{Aggregate, MAX_DEPTH};
 use super::structure::Structure;
 use super::table::Table;
 use super::value::{Comparison, Constant};
@@ -13,6 +13,9 @@ use crate::base::source::Span;
 
 /// The most variables in scope at once.
 pub(crate) const SLOTS: usize = 128;
+
+/// The deepest that a checked formula may be. One level as it is written can become two.
+pub(crate) const MAX_CHECKED_DEPTH: usize = 2 * MAX_DEPTH;
 
 /// Where the value of a variable is kept. Variables whose scopes do not overlap may share one.
 pub(crate) type Slot = u8;
@@ -157,6 +160,7 @@ pub(crate) struct Node {
     pub known: bool,
     /// Its nodes, counting shared ones each time. It saturates.
     pub size: usize,
+    pub depth: usize,
 }
 
 impl Deref for Expr {
@@ -179,7 +183,8 @@ impl Expr {
         let free = (own | args.iter().map(|arg| arg.free).collect()) - slots_of(op.binders());
         let known = known && args.iter().all(|arg| arg.known);
         let size = args.iter().fold(1, |size: usize, arg| size.saturating_add(arg.size));
-        Self(Arc::new(Node { op, args, ty, span, free, known, size }))
+        let depth = 1 + args.iter().map(|arg| arg.depth).max().unwrap_or(0);
+        Self(Arc::new(Node { op, args, ty, span, free, known, size, depth }))
     }
 
     pub fn formula(op: Op, args: Vec<Expr>) -> Self {
@@ -196,6 +201,10 @@ impl Expr {
 
     pub fn variable(binder: &Binder) -> Self {
         Self::new(Op::Variable(binder.clone()), vec![], binder.ty, Span::default())
+    }
+
+    pub fn as_constant(&self) -> Option<Constant> {
+        if let Op::Constant(constant) = self.op { Some(constant) } else { None }
     }
 
     pub fn as_truth(&self) -> Option<bool> {

@@ -4,8 +4,13 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::spelling::{Spelling, canonical};
 use crate::base::diagnostic::abridged;
 use crate::base::error::{Error, Result};
+
+/// What the names of helper functions and of their types start with. Stored groundings rely on them.
+pub(crate) const LEVEL_FUNCTION_PREFIX: &str = "level_";
+pub(crate) const LEVEL_TYPE_PREFIX: &str = "Level_";
 
 /// What the elements of a type are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -78,7 +83,7 @@ impl SymbolId {
 /// The declaration of a predicate or function. A predicate is a function into [`TypeId::BOOL`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Symbol {
-    name: Arc<str>,
+    name: Spelling,
     arguments: Vec<TypeId>,
     range: TypeId,
     helper: bool,
@@ -87,7 +92,7 @@ pub struct Symbol {
 impl Symbol {
     /// Its name.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.name.0
     }
 
     /// The type of each argument.
@@ -100,7 +105,8 @@ impl Symbol {
         self.range
     }
 
-    /// Whether a grounder added it. Models that differ only in helpers are the same model.
+    /// Whether a grounder added it, also if that was read back from text.
+    /// Models that differ only in helpers are the same model.
     pub fn is_helper(&self) -> bool {
         self.helper
     }
@@ -109,7 +115,8 @@ impl Symbol {
 /// Types, predicates and functions. They share one name space. Cloning is cheap.
 ///
 /// A name is any text that is not empty and holds no control character, nor both `'` and `"`.
-/// An id belongs to the vocabulary that handed it out, and to its clones.
+/// It keeps its spelling, but composed and decomposed accents make the same name, as do plain and
+/// no-break spaces. An id belongs to the vocabulary that handed it out, and to its clones.
 ///
 /// ```
 /// # use sli_ground::{TypeKind, Vocabulary};
@@ -124,8 +131,9 @@ pub struct Vocabulary(Arc<Declarations>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Declarations {
-    types: Vec<(TypeId, Arc<str>)>,
+    types: Vec<(TypeId, Spelling)>,
     symbols: Vec<Symbol>,
+    /// By their canonical spelling.
     names: HashMap<Arc<str>, Named>,
 }
 
@@ -141,7 +149,7 @@ const BUILT_IN: [(TypeId, &str); 3] =
 impl Default for Vocabulary {
     fn default() -> Self {
         Self(Arc::new(Declarations {
-            types: BUILT_IN.map(|(ty, name)| (ty, name.into())).into(),
+            types: BUILT_IN.map(|(ty, name)| (ty, Spelling(name.into()))).into(),
             symbols: Vec::new(),
             names: BUILT_IN.into_iter().map(|(ty, name)| (name.into(), Named::Type(ty))).collect(),
         }))
@@ -208,7 +216,7 @@ impl Vocabulary {
 
     /// The type with this name.
     pub fn find_type(&self, name: &str) -> Option<TypeId> {
-        match self.0.names.get(name)? {
+        match self.0.names.get(&*canonical(name))? {
             Named::Type(ty) => Some(*ty),
             Named::Symbol(_) => None,
         }
@@ -216,7 +224,7 @@ impl Vocabulary {
 
     /// The predicate or function with this name.
     pub fn find_symbol(&self, name: &str) -> Option<SymbolId> {
-        match self.0.names.get(name)? {
+        match self.0.names.get(&*canonical(name))? {
             Named::Symbol(symbol) => Some(*symbol),
             Named::Type(_) => None,
         }
@@ -237,7 +245,7 @@ impl Vocabulary {
     /// # Panics
     /// May panic on an id from another vocabulary.
     pub fn type_name(&self, ty: TypeId) -> &str {
-        &self.0.types[ty.index()].1
+        &self.0.types[ty.index()].1.0
     }
 
     /// The declaration of a symbol.
@@ -261,13 +269,25 @@ impl Vocabulary {
         declaration.ok_or_else(|| Error::argument("a symbol is from another vocabulary"))
     }
 
+    /// With the built-in ones.
+    pub(crate) fn type_count(&self) -> usize {
+        self.0.types.len()
+    }
+
+    /// Whether this is `other` with nothing more than helpers and their types.
+    pub(crate) fn adds_only_helpers_to(&self, other: &Self) -> bool {
+        let Some(added) = self.0.symbols.strip_prefix(&other.0.symbols[..]) else { return false };
+        let Some(types) = self.0.types.strip_prefix(&other.0.types[..]) else { return false };
+        added.iter().all(Symbol::is_helper) && types.iter().all(|(ty, _)| ty.is_numeric())
+    }
+
     pub(crate) fn is_taken(&self, name: &str) -> bool {
-        self.0.names.contains_key(name)
+        self.0.names.contains_key(&*canonical(name))
     }
 
     /// The names of all symbols, and then of all types.
     pub(crate) fn names(&self) -> impl DoubleEndedIterator<Item = &str> {
-        self.0.symbols.iter().map(Symbol::name).chain(self.0.types.iter().map(|(_, name)| &**name))
+        self.0.symbols.iter().map(Symbol::name).chain(self.0.types.iter().map(|(_, name)| &*name.0))
     }
 
     pub(crate) fn add_helper(
@@ -281,14 +301,13 @@ impl Vocabulary {
         Ok(symbol)
     }
 
-    fn claim(&mut self, name: &str, named: Named) -> Result<Arc<str>> {
+    fn claim(&mut self, name: &str, named: Named) -> Result<Spelling> {
         check_name(name)?;
         if self.is_taken(name) {
             return Err(Error::typing(format!("`{}` is declared twice", abridged(name))));
         }
-        let name: Arc<str> = name.into();
-        Arc::make_mut(&mut self.0).names.insert(name.clone(), named);
-        Ok(name)
+        Arc::make_mut(&mut self.0).names.insert(canonical(name).into(), named);
+        Ok(Spelling(name.into()))
     }
 }
 

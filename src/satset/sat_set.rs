@@ -17,6 +17,7 @@ use crate::logic::expression::Variable;
 use crate::logic::formula::Formula;
 use crate::logic::resolve::resolve;
 use crate::logic::structure::Structure;
+use crate::logic::theory::CHAIN_DEPTH;
 use crate::logic::tuple::{Tuple, values_of};
 use crate::logic::typed::{Binder, slot};
 use crate::logic::value::Value;
@@ -83,10 +84,11 @@ impl SatSet {
     ) -> Result<Self> {
         let (variables, vocabulary): (Vec<_>, _) =
             (variables.into_iter().cloned().collect(), structure.vocabulary());
-        let budget = Budget::new(options, formula.0.depth());
-        with_stack(budget.depth, || {
-            let (binders, checked) =
-                Checker::new(vocabulary).open_formula(&variables, &formula.0)?;
+        let (binders, checked) = with_stack(formula.0.depth() + CHAIN_DEPTH, || {
+            Checker::new(vocabulary).open_formula(&variables, &formula.0)
+        })?;
+        let budget = Budget::new(options, checked.depth);
+        with_stack(budget.depth, move || {
             if let Some(open) = checked.symbols().find(|&symbol| !structure.is_known(symbol)) {
                 let name = vocabulary.symbol(open).name();
                 return Err(Error::structure(format!(

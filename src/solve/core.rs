@@ -1,6 +1,6 @@
 //! Finding which sentences contradict each other.
 
-use super::Solver;
+use super::solver::Solver;
 use crate::{BitVecGrounder, ErrorKind, Grounder, Limit, Result, Structure, Theory};
 
 impl Solver {
@@ -20,7 +20,7 @@ impl Solver {
             )?;
             let grounding =
                 BitVecGrounder::with_options(options.clone()).ground(&part, structure)?;
-            grounding.truth().map_or_else(|| self.start(&grounding, &options)?.check(), Ok)
+            grounding.truth().map_or_else(|| self.start(&grounding, &options)?.has_model(), Ok)
         };
         let mut core: Vec<usize> = (0..theory.sentences().len()).collect();
         if has_model(&core)? {

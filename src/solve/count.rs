@@ -4,9 +4,8 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
-use super::Solver;
-use super::models::open_symbols;
-use crate::bits::volume;
+use super::solver::Solver;
+use crate::ast::free::Combinations;
 use crate::{Error, Grounding, Limit, Result};
 
 /// The most bits in a count. Printing a longer one would take seconds.
@@ -42,7 +41,7 @@ impl Solver {
     /// Those of [`models`](Self::models) and its items, and if the number has over a million bits.
     pub fn count(&self, grounding: &Grounding) -> Result<ModelCount> {
         let mut session = self.start(grounding, &self.options.started())?;
-        if !session.check()? {
+        if !session.has_model()? {
             return Ok(ModelCount(Some(0_u8.into())));
         }
         let Some(fillings) = fillings(grounding)? else { return Ok(ModelCount(None)) };
@@ -50,7 +49,7 @@ impl Solver {
         loop {
             found += 1;
             session.take_model()?;
-            if !session.check()? {
+            if !session.has_model()? {
                 return Ok(ModelCount(Some(fillings * found)));
             }
         }
@@ -59,31 +58,19 @@ impl Solver {
 
 /// In how many ways the free cells can be filled, if that is finite.
 fn fillings(grounding: &Grounding) -> Result<Option<BigUint>> {
-    let structure = grounding.structure();
-    let mut used = vec![0; structure.vocabulary().symbols().len()];
-    grounding.cells().for_each(|(_, cell)| used[cell.symbol().index()] += 1);
-    let mut powers = Vec::new();
-    for (symbol, range) in open_symbols(grounding) {
-        match (
-            volume(&structure.shape(symbol)?)
-                - structure.entries(symbol).count() as u128
-                - used[symbol.index()],
-            range,
-        ) {
-            (0, _) => {}
-            (_, None) => return Ok(None),
-            (free, Some(range)) => powers.extend((range.len() > 1).then_some((range.len(), free))),
-        }
+    let Combinations::Finite(powers) = grounding.free_combinations() else { return Ok(None) };
+    let mut bits = 0.0;
+    for (&values, &cells) in &powers {
+        bits += (values as f64).log2() * cells as f64;
     }
-    let bits: f64 =
-        powers.iter().map(|&(values, cells)| (values as f64).log2() * cells as f64).sum();
     if bits > MAX_BITS {
-        return Err(Error::limit(
-            Limit::Length,
-            format!("there are at least 2^{} models, which is too long a number", bits.floor()),
-        ));
+        let message =
+            format!("there are at least 2^{} models, which is too long a number", bits.floor());
+        return Err(Error::limit(Limit::Length, message));
     }
-    Ok(Some(
-        powers.into_iter().map(|(values, cells)| BigUint::from(values).pow(cells as u32)).product(),
-    ))
+    let mut product = BigUint::from(1_u8);
+    for (values, cells) in powers {
+        product *= BigUint::from(values).pow(cells as u32);
+    }
+    Ok(Some(product))
 }

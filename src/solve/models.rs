@@ -1,8 +1,8 @@
 //! Listing models: the solver's, each with every way to fill the cells that the grounding leaves free.
 
-use super::{Assignment, Session};
+use super::session::Session;
 use crate::bits::all_tuples;
-use crate::{Domain, Grounding, Result, Structure, SymbolId, Value};
+use crate::{Domain, Grounding, NodeId, Result, Structure, SymbolId, Value};
 
 /// Counting through this many free cells never ends, so the others can keep their first value.
 const ENOUGH_FREE_CELLS: usize = 64;
@@ -10,12 +10,12 @@ const ENOUGH_FREE_CELLS: usize = 64;
 /// The models of a grounding. It ends after the last model, or after an error.
 ///
 /// An item is an error of kind [`Undecided`](crate::ErrorKind::Undecided) if the solver answers
-/// `unknown`, [`Solver`](crate::ErrorKind::Solver) if it dies, [`Limit`](crate::ErrorKind::Limit) if it runs out of
+/// `unknown`, [`Solver`](crate::ErrorKind::Solver) if it dies or gives a false model, [`Limit`](crate::ErrorKind::Limit) if it runs out of
 /// time, and [`Unrepresentable`](crate::ErrorKind::Unrepresentable) if a model holds a number such as √2.
 pub struct Models<'a> {
     grounding: &'a Grounding,
     /// `None` once it has ended.
-    session: Option<Box<dyn Session<'a> + 'a>>,
+    session: Option<Session<'a>>,
     /// The solver's last model, with the free cells open.
     partial: Option<Structure>,
     free: Vec<FreeCell<'a>>,
@@ -39,9 +39,7 @@ impl<'a> FreeCell<'a> {
 }
 
 /// The symbols of the theory that have open cells, each with its range.
-pub(super) fn open_symbols(
-    grounding: &Grounding,
-) -> impl Iterator<Item = (SymbolId, Option<&Domain>)> {
+fn open_symbols(grounding: &Grounding) -> impl Iterator<Item = (SymbolId, Option<&Domain>)> {
     let (structure, vocabulary) = (grounding.structure(), grounding.structure().vocabulary());
     let open = vocabulary
         .symbols()
@@ -50,7 +48,7 @@ pub(super) fn open_symbols(
 }
 
 impl<'a> Models<'a> {
-    pub(super) fn new(grounding: &'a Grounding, session: Box<dyn Session<'a> + 'a>) -> Self {
+    pub(super) fn new(grounding: &'a Grounding, session: Session<'a>) -> Self {
         Self { grounding, session: Some(session), partial: None, free: Vec::new() }
     }
 
@@ -92,10 +90,10 @@ impl<'a> Models<'a> {
         }
         if !self.turn() {
             let Some(session) = &mut self.session else { return Ok(None) };
-            if !session.check()? {
+            if !session.has_model()? {
                 return Ok(None);
             }
-            self.partial = Some(partial_model(self.grounding, &session.take_model()?)?);
+            self.partial = Some(partial_model(self.grounding, session.take_model()?)?);
         }
         let Some(mut model) = self.partial.clone() else { return Ok(None) };
         for cells in self
@@ -112,10 +110,10 @@ impl<'a> Models<'a> {
     }
 }
 
-fn partial_model(grounding: &Grounding, assignment: &Assignment<'_>) -> Result<Structure> {
-    grounding.partial_model(|id, _| {
-        assignment.binary_search_by_key(&id, |&(id, _)| id).ok().map(|at| assignment[at].1)
-    })
+/// `values` are in the order of the cells.
+fn partial_model(grounding: &Grounding, values: &[Value<'_>]) -> Result<Structure> {
+    let cells: Vec<NodeId> = grounding.cells().map(|(id, _)| id).collect();
+    grounding.partial_model(|id, _| Some(values[cells.binary_search(&id).ok()?]))
 }
 
 impl Iterator for Models<'_> {

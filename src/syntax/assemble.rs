@@ -45,9 +45,17 @@ pub(super) fn load<'a>(files: &'a [File<'a>], faults: &mut Faults) -> Option<Kno
 
     let mut structure = Structure::new(&vocabulary);
     faults
-        .each(&interpretations, |given, text| given.load_domain(text, &mut structure))
+        .each(&interpretations, |given, source| given.load_domain(source.text(), &mut structure))
         .then_some(())?;
-    faults.each(&interpretations, |given, text| given.load_table(text, &mut structure));
+    let mut warnings = Vec::new();
+    faults.each(&interpretations, |given, source| {
+        if let Some(mut warning) = given.load_table(source.text(), &mut structure)? {
+            warning.locate(source);
+            warnings.push(warning);
+        }
+        Ok(())
+    });
+    faults.warnings = warnings;
 
     let variables = declarations.iter().flat_map(|(_, declaration)| match declaration {
         Declaration::Variables { names, range } => {
@@ -66,7 +74,8 @@ fn check_vocabulary_names(
 ) -> Option<()> {
     let names: Vec<&str> =
         files.iter().flat_map(|(_, file)| file.vocabularies.iter().copied()).collect();
-    let check = |Name { text, span }: Name<'_>| match names.contains(&text) {
+    let declared: HashSet<&str> = names.iter().copied().collect();
+    let check = |Name { text, span }: Name<'_>| match declared.contains(text) {
         true => Ok(()),
         false => Err(Error::typing(format!("there is no vocabulary `{text}`"))
             .at(span)
@@ -74,6 +83,9 @@ fn check_vocabulary_names(
     };
     for (source, file) in files {
         for reference in &file.references {
+            if faults.is_full() {
+                return None;
+            }
             faults.take(check(Name { text: reference.name()?, span: reference.span }), source);
         }
     }
@@ -111,11 +123,13 @@ fn vocabulary(
         vocabulary.add_type(name.text, kind).map(drop).map_err(|error| error.at(name.span))
     });
     let complete = types
-        && faults.each(declarations, |declaration, _| match declaration {
+        && faults.each(declarations, |declaration, source| match declaration {
             Declaration::Variables { range, .. } if !symbols.contains(range.text) => {
                 find_type(&vocabulary, *range, |_| false).map(drop)
             }
-            _ => declare_symbols(&mut vocabulary, declaration, |name| symbols.contains(name)),
+            _ => declare_symbols(&mut vocabulary, declaration, source.text(), |name| {
+                symbols.contains(name)
+            }),
         });
     complete.then_some(vocabulary)
 }

@@ -7,7 +7,9 @@ use super::lexer::span_of;
 use crate::base::diagnostic::suggestion;
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
-use crate::logic::vocabulary::{TypeId, TypeKind, Vocabulary};
+use crate::logic::vocabulary::{
+    LEVEL_FUNCTION_PREFIX, LEVEL_TYPE_PREFIX, TypeId, TypeKind, Vocabulary,
+};
 
 #[derive(Clone)]
 pub(super) enum Declaration<'a> {
@@ -101,6 +103,7 @@ pub(super) fn find_type(
 pub(super) fn declare_symbols(
     vocabulary: &mut Vocabulary,
     declaration: &Declaration<'_>,
+    text: &str,
     is_symbol: impl Fn(&str) -> bool,
 ) -> Result<()> {
     let Declaration::Symbols { names, arguments, range, restriction } = declaration else {
@@ -116,8 +119,24 @@ pub(super) fn declare_symbols(
     let range = find_type(vocabulary, *range, &is_symbol)?;
     let infinite =
         types.iter().zip(arguments).find(|(ty, _)| !ty.is_finite()).map(|(_, name)| name.span);
-    names.iter().try_for_each(|name| {
-        let added = vocabulary.add_function(name.text, &types, range);
-        added.map(drop).map_err(|error| error.at(infinite.unwrap_or(name.span)))
-    })
+    for name in names {
+        let added = if is_helper(*name, vocabulary.type_name(range), text) {
+            vocabulary.add_helper(name.text, &types, range)
+        } else {
+            vocabulary.add_function(name.text, &types, range)
+        };
+        added.map_err(|error| error.at(infinite.unwrap_or(name.span)))?;
+    }
+    Ok(())
+}
+
+/// What is printed before the declaration of a helper.
+pub(super) const HELPER_MARK: &str = "[helper] ";
+
+/// Whether a symbol is declared as a grounder prints its helpers. The mark alone does not tell, as
+/// an author may use it as an annotation, which means nothing.
+fn is_helper(name: Name<'_>, range: &str, text: &str) -> bool {
+    text[..name.span.start as usize].ends_with(HELPER_MARK)
+        && name.text.starts_with(LEVEL_FUNCTION_PREFIX)
+        && range.starts_with(LEVEL_TYPE_PREFIX)
 }

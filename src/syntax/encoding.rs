@@ -2,13 +2,9 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::{UnicodeNormalization, is_nfc};
-
 use crate::base::error::{Error, Limit, Result};
 use crate::base::source::{Source, Span};
-
-/// They look like a space, so they are one, also in a quoted name.
-const NO_BREAK_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
+use crate::logic::spelling::canonical;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and composes accents.
 pub(super) fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
@@ -23,9 +19,10 @@ pub(super) fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
         [0, _, ..] => utf16(name, bytes, u16::from_be_bytes)?.into(),
         _ => Cow::Borrowed(utf8(name, bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes))?),
     };
-    let plain = |character| if NO_BREAK_SPACES.contains(&character) { ' ' } else { character };
-    let is_plain = text.is_ascii() || is_nfc(&text) && !text.contains(NO_BREAK_SPACES);
-    let text = if is_plain { text } else { text.nfc().map(plain).collect() };
+    let text = match canonical(&text) {
+        Cow::Borrowed(_) => text,
+        Cow::Owned(respelt) => Cow::Owned(respelt),
+    };
     if u32::try_from(text.len()).is_err() {
         return Err(Error::limit(
             Limit::Length,

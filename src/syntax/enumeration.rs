@@ -29,7 +29,7 @@ impl<'a> Reader<'a> {
     pub fn new(text: &'a str, span: Span) -> Self {
         Self {
             scanner: Scanner { text: &text[..span.end as usize], at: span.start as usize },
-            start: 0,
+            start: span.start as usize,
         }
     }
 
@@ -134,7 +134,11 @@ impl<'a> Reader<'a> {
     fn entries(&mut self, mut entry: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         self.accept("{")?;
         while self.scanner.byte(0) != b'}' {
+            let start = self.scanner.at;
             entry(self)?;
+            if self.scanner.at == start {
+                return Err(self.scanner.unexpected("a tuple"));
+            }
             if !self.accept(",")? && self.scanner.byte(0) != b'}' && !self.on_new_line() {
                 return Err(self.scanner.unexpected("`,` or `}`"));
             }
@@ -204,7 +208,7 @@ impl<'a> Reader<'a> {
             let bracketed = reader.accept("(")?;
             if bracketed {
                 reader.bracketed(&mut rows)?;
-            } else if arity > 0 || reader.scanner.rest().starts_with(|c| c != '-' && c != '→') {
+            } else if arity > 0 || !reader.clone().arrow()? {
                 reader.bare(&mut rows, arity)?;
                 if let (1, true, Some(&first)) = (arity, is_predicate, rows.values.last())
                     && let Some((first, last)) = reader.range(first)?

@@ -2,22 +2,27 @@
 
 use super::combinators::{Grammar, Tokens, run};
 use super::lexer::{Lexeme, lex};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::logic::theory::MAX_ERRORS;
 
-/// The errors so far, each with its place.
-pub(super) struct Faults(pub Vec<Error>);
+/// The errors and warnings so far, each with its place.
+#[derive(Default)]
+pub(super) struct Faults {
+    pub errors: Vec<Error>,
+    pub warnings: Vec<Diagnostic>,
+}
 
 impl Faults {
     pub fn add(&mut self, error: Error, source: &Source<'_>) {
         if !self.is_full() {
-            self.0.push(error.locate(source));
+            self.errors.push(error.locate(source));
         }
     }
 
     pub fn is_full(&self) -> bool {
-        self.0.len() >= MAX_ERRORS
+        self.errors.len() >= MAX_ERRORS
     }
 
     pub fn take<T>(&mut self, result: Result<T>, source: &Source<'_>) -> Option<T> {
@@ -48,14 +53,14 @@ impl Faults {
     pub fn each<T>(
         &mut self,
         statements: &[(&Source<'_>, T)],
-        mut step: impl FnMut(&T, &str) -> Result<()>,
+        mut step: impl FnMut(&T, &Source<'_>) -> Result<()>,
     ) -> bool {
         statements.iter().fold(true, |all, (source, statement)| {
-            !self.is_full() && self.take(step(statement, source.text()), source).is_some() && all
+            !self.is_full() && self.take(step(statement, source), source).is_some() && all
         })
     }
 
     pub fn finish(self) -> Result<()> {
-        Error::gather(self.0).map_err(Error::in_file_order)
+        Error::gather(self.errors).map_err(Error::in_file_order)
     }
 }

@@ -6,7 +6,7 @@ use super::combinators::{Grammar, Name, enumeration, name, sign, word};
 use super::enumeration::Reader;
 use super::lexer::{Lexeme, span_of};
 use crate::base::budget::Budget;
-use crate::base::diagnostic::suggestion;
+use crate::base::diagnostic::{Diagnostic, suggestion};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
 use crate::logic::load::TableLoader;
@@ -55,38 +55,56 @@ impl Interpretation<'_> {
         loaded.map_err(|error| error.at(self.name.span))
     }
 
-    /// Adds to what is known of the symbol, unless this is about a type.
-    pub fn load_table(&self, text: &str, structure: &mut Structure) -> Result<()> {
-        let (vocabulary, name) = (structure.vocabulary(), self.name.text);
-        match vocabulary.find_symbol(name) {
+    /// Adds to what is known of the symbol, unless this is about a type. It may give a warning.
+    pub fn load_table(&self, text: &str, structure: &mut Structure) -> Result<Option<Diagnostic>> {
+        let vocabulary = structure.vocabulary();
+        let name = self.name.text;
+        let loaded = match vocabulary.find_symbol(name) {
             Some(symbol) => self.load_symbol(symbol, text, structure),
-            None if vocabulary.find_type(name).is_some() => Ok(()),
+            None if vocabulary.find_type(name).is_some() => Ok(None),
             // IDP-Z3's user interface reads it, and it has no bearing on the models.
-            None if name == "goal_symbol" => Ok(()),
+            None if name == "goal_symbol" => Ok(None),
             None => Err(Error::typing(format!("`{name}` is not declared"))
                 .maybe_help(suggestion(name, vocabulary.names()))),
-        }
-        .map_err(|error| error.at(self.name.span))
+        };
+        loaded.map_err(|error| error.at(self.name.span))
     }
 
-    fn load_symbol(&self, symbol: SymbolId, text: &str, structure: &mut Structure) -> Result<()> {
+    fn load_symbol(
+        &self,
+        symbol: SymbolId,
+        text: &str,
+        structure: &mut Structure,
+    ) -> Result<Option<Diagnostic>> {
         let budget = Budget::unlimited();
         let mut loader = TableLoader::new(structure, symbol, &budget)?;
-        let with_values =
-            self.enumeration.map(|span| Reader::new(text, span).table(&mut loader)).transpose()?;
-        let rest = self.rest.map(|span| {
-            Reader::new(text, span)
-                .single()
-                .and_then(|value| loader.constant(value))
-                .map_err(|error| error.at(span))
-        });
-        let is_set =
-            loader.symbol().range() == TypeId::BOOL && with_values == Some(false) && !self.partial;
-        let table = loader.finish(rest.transpose()?.or(is_set.then_some(Constant::Bool(false))))?;
+        let mut rest = None;
+        if let Some(span) = self.enumeration {
+            let has_values = Reader::new(text, span).table(&mut loader)?;
+            if loader.symbol().range() == TypeId::BOOL && !has_values && !self.partial {
+                rest = Some(Constant::Bool(false));
+            }
+        }
+        let mut misfit = None;
+        if let Some(span) = self.rest {
+            let value = Reader::new(text, span).single().map_err(|error| error.at(span))?;
+            rest = loader.constant(value).map_err(|error| misfit = Some((error, span))).ok();
+        }
+        let table = loader.finish(rest)?;
+
+        let mut warning = None;
+        if let Some((error, span)) = misfit {
+            if table.has_rest() || self.enumeration.is_none() {
+                return Err(error.at(span));
+            }
+            let help = "every tuple is listed, so nothing gets this value; remove it";
+            warning = Some(Diagnostic::warning(error.diagnostics()[0].message(), span, help));
+        }
         if !self.partial {
             let help = "list every tuple, add `else value`, or write `:>` to leave the others open";
             structure.check_complete(symbol, &table).map_err(|error| error.help(help))?;
         }
-        structure.merge_table(symbol, table)
+        structure.merge_table(symbol, table)?;
+        Ok(warning)
     }
 }

@@ -10,7 +10,7 @@ use super::encoding::decode;
 use super::faults::Faults;
 use super::meaning::Context;
 use super::sentences::{resolve, statement};
-use super::{blocks, grammar};
+use super::{blocks, grammar, idp3};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::source::Source;
 use crate::base::with_stack;
@@ -70,20 +70,27 @@ impl KnowledgeBase {
             .map(|(name, bytes)| Ok((name, decode(name, bytes)?)))
             .collect::<Result<Vec<_>>>()?;
         let sources: Vec<_> = texts.iter().map(|(name, text)| Source::new(name, text)).collect();
-        let mut faults = Faults(Vec::new());
+        let mut faults = Faults::default();
         let tokens: Vec<_> = sources.iter().map(|source| faults.lex(source)).collect();
         let mut files = Vec::new();
         for (source, tokens) in sources.iter().zip(&tokens) {
             match blocks::split(tokens) {
                 Ok(statements) => files.push((source, statements)),
                 // A fault in the tokens is the likelier cause.
-                Err(_) if !faults.0.is_empty() => {}
+                Err(_) if !faults.errors.is_empty() => {}
                 Err(error) => faults.add(error, source),
             }
         }
         let loaded = with_stack(0, || {
             (files.len() == sources.len()).then(|| load(&files, &mut faults)).flatten()
         });
+        if !faults.errors.is_empty() && !tokens.iter().any(|tokens| idp3::is_modern(tokens)) {
+            for (source, tokens) in sources.iter().zip(&tokens) {
+                if let Some(error) = idp3::find(tokens) {
+                    return Err(error.locate(source));
+                }
+            }
+        }
         faults.finish()?;
         loaded.ok_or_else(|| Error::syntax("there is no `vocabulary` block"))
     }
@@ -95,7 +102,7 @@ impl KnowledgeBase {
     /// If the text is not a formula, or applies a symbol that is not declared.
     pub fn parse_formula(&self, text: &str) -> Result<Formula> {
         let text = decode("<formula>", text.as_bytes())?;
-        let (source, mut faults) = (Source::new("<formula>", &text), Faults(Vec::new()));
+        let (source, mut faults) = (Source::new("<formula>", &text), Faults::default());
         let tokens = faults.lex(&source);
         let context = Context::new(&self.structure, HashMap::new());
         let parsed = with_stack(0, || statement(&context, &grammar::expression(&context), &tokens));

@@ -239,6 +239,8 @@ impl<'a> Lexer<'a> {
                 ('#', _) if is_python => scanner.skip_line(),
                 ('/', b'/') if !(is_python && after_operand) => scanner.skip_line(),
                 ('/', b'*') => scanner.skip_enclosed(2, "*/", "comment")?,
+                // What follows a backslash starts no string, or each would be sought to the line's end.
+                ('\\', b'"' | b'\'') => scanner.at += 2,
                 ('"' | '\'', _) => skip_string(scanner, character)?,
                 _ => {
                     scanner.at += character.len_utf8();

@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Span;
 use crate::logic::expression::{Expression, ExpressionKind as Kind, Variable};
 use crate::logic::structure::Structure;
-use crate::logic::value::{Comparison, Value};
+use crate::logic::value::Comparison;
 use crate::logic::vocabulary::{TypeId, Vocabulary};
 
 /// What the grammar's actions look names up in, and report to.
@@ -75,11 +75,7 @@ impl<'a> Context<'a> {
     }
 
     fn element(&self, name: &str) -> Option<Kind> {
-        let (ty, _) = self
-            .structure
-            .named_domains()
-            .find(|(_, domain)| domain.index_of(Value::Name(name)).is_some())?;
-        Some(Kind::Element(ty, name.into()))
+        Some(Kind::Element(self.structure.type_of_name(name)?, name.into()))
     }
 
     /// Whether an expression is a formula, as far as can be told before type checking.
@@ -120,7 +116,7 @@ impl<'a> Context<'a> {
         let outer = scope.len();
         scope.extend_from_slice(expression.kind().bound_variables());
         let operands: Result<_> =
-            expression.operands().map(|operand| self.resolve(operand, scope, free)).collect();
+            expression.parts().into_iter().map(|part| self.resolve(part, scope, free)).collect();
         scope.truncate(outer);
         Ok(expression.rebuilt(expression.kind().clone(), operands?))
     }

@@ -6,6 +6,7 @@
 
 mod assemble;
 mod binders;
+pub(crate) mod blame;
 mod blocks;
 mod combinators;
 mod declarations;
@@ -13,6 +14,7 @@ mod encoding;
 mod enumeration;
 mod faults;
 mod grammar;
+mod idp3;
 mod interpretation;
 mod knowledge_base;
 mod lexer;

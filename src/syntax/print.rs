@@ -214,14 +214,12 @@ impl<'a> Printer<'a> {
             Kind::Iff => join(f, operands(Level::Or), " <=> "),
             Kind::Compare(comparison) => join(f, operands(Level::Sum), &format!(" {comparison} ")),
             Kind::IfThenElse => {
-                let chained = *expression.operand(2).kind() == Kind::IfThenElse;
-                let alternative = operand(2, if chained { free } else { Level::Sum });
-                write!(
-                    f,
-                    "if {} then {} else {alternative}",
-                    operand(0, free),
-                    operand(1, Level::ImpliedBy)
-                )
+                let parts = expression.parts();
+                for case in parts.chunks_exact(2) {
+                    let condition = self.at(free, case[0]);
+                    write!(f, "if {condition} then {} else ", self.at(Level::ImpliedBy, case[1]))?;
+                }
+                self.at(Level::Sum, parts[parts.len() - 1]).fmt(f)
             }
             Kind::Sum => {
                 operand(0, Level::Product).fmt(f)?;

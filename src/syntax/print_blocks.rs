@@ -3,20 +3,30 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::KnowledgeBase;
+use super::declarations::HELPER_MARK;
 use super::print::{Printer, displayed, join, name};
-use crate::logic::domain::Domain;
+use crate::logic::domain::{Domain, Stretch};
 use crate::logic::expression::ExpressionKind;
 use crate::logic::structure::Structure;
 use crate::logic::theory::{Content, Rule, Semantics, Sentence, Theory};
 use crate::logic::value::Value;
 use crate::logic::vocabulary::{SymbolId, TypeId, TypeKind, Vocabulary};
 
+impl Display for Stretch<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Stretch::One(element) => element.fmt(f),
+            Stretch::Range(first, last) => write!(f, "{first}..{last}"),
+        }
+    }
+}
+
 fn elements(domain: &Domain) -> impl Display {
     displayed(move |f| {
         f.write_str("{")?;
         match domain.as_range() {
             Some(range) => write!(f, "{}..{}", range.start(), range.end()),
-            None => join(f, domain.iter(), ", "),
+            None => join(f, domain.stretches(), ", "),
         }?;
         f.write_str("}")
     })
@@ -42,7 +52,7 @@ pub(crate) fn vocabulary_block(
             .filter(|&symbol| shown(symbol))
             .map(|symbol| vocabulary.symbol(symbol))
         {
-            let annotation = if symbol.is_helper() { "[helper] " } else { "" };
+            let annotation = if symbol.is_helper() { HELPER_MARK } else { "" };
             let none = if symbol.arguments().is_empty() { "()" } else { "" };
             write!(f, "    {annotation}{}: {none}", name(symbol.name()))?;
             join(f, symbol.arguments().iter().map(|&ty| printer.ty(ty)), " * ")?;

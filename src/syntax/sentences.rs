@@ -25,7 +25,8 @@ pub(super) fn theory<'a>(
 ) -> Option<Theory> {
     let (formula, rule) =
         (grammar::expression(context).then_ignore(sign(".")), grammar::rule(context));
-    let (mut sentences, mut warnings) = (Vec::new(), Vec::new());
+    let mut sentences = Vec::new();
+    let mut warnings = std::mem::take(&mut faults.warnings);
     for (source, (block, statements)) in files
         .iter()
         .flat_map(|(source, file)| file.theories.iter().map(move |theory| (source, theory)))
@@ -59,7 +60,7 @@ pub(super) fn theory<'a>(
         }));
     }
     Theory::with_warnings(context.vocabulary(), sentences, warnings)
-        .map_err(|error| faults.0.push(error))
+        .map_err(|error| faults.errors.push(error))
         .ok()
 }
 
@@ -72,6 +73,9 @@ fn definition<'a>(
 ) -> Option<Definition> {
     let (semantics, tokens) = faults.take(mode(tokens, source.text()), source)?;
     let rules = blocks::sentences(tokens).filter_map(|tokens| {
+        if faults.is_full() {
+            return None;
+        }
         let rule = faults.take(statement(context, grammar, tokens), source).flatten()?;
         let [head, body] =
             [&rule.head, &rule.body].map(|part| resolve(context, &part.0, &rule.variables, false));

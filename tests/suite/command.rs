@@ -91,6 +91,41 @@ fn models_are_counted_and_listed() {
     }
 }
 
+/// A script stands in for z3. It finds one model, and then says `last`.
+#[cfg(target_os = "linux")]
+#[rstest]
+#[case::unknown("--models 0", "echo unknown", 3, "}\n// incomplete: z3 answered `unknown`\n")]
+#[case::irrational(
+    "--models 5",
+    "echo sat; echo '(($r (root-obj (+ (^ x 2) (- 2)) 1)))'",
+    3,
+    "irrational or too large: (root-obj (+ (^ x 2) (- 2)) 1)\n"
+)]
+#[case::false_model("--models 0", "echo sat; echo '(($r 0.0))'", 1, "the sentence at index 0\n")]
+#[case::count("--count", "echo unknown", 3, "unknown\n")]
+#[case::complete("--models 0", "echo unsat", 0, "    r := 1.0.\n}\n")]
+fn a_listing_that_stops_early_says_so(
+    #[case] request: &str,
+    #[case] last: &str,
+    #[case] status: i32,
+    #[case] ending: &str,
+) {
+    let folder = tempfile::tempdir().unwrap();
+    let script =
+        format!("#!/bin/sh\necho sat; echo '(($r 1.0))'\n{last}\nwhile read line; do :; done");
+    // Written by a child, so that no other test's process inherits it open.
+    let install = "printf '%s\\n' \"$1\" > z3 && chmod +x z3";
+    let mut shell = Command::new("sh");
+    assert!(
+        shell.args(["-c", install, "sh", &script]).current_dir(&folder).status().unwrap().success()
+    );
+
+    let mut solve = command(&["solve", "-"]);
+    solve.args(request.split(' ')).env("PATH", folder.path());
+    let result = run(solve, &source("r: () -> Real", "r() > 0.", ""));
+    assert!(result.0 == status && result.1.ends_with(ending), "{result:?}");
+}
+
 #[test]
 fn a_failure_leaves_the_old_output_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();

@@ -126,7 +126,11 @@ fn has_so_many_models(
     for grounder in grounders() {
         let grounding = grounder.ground(&kb.theory, &kb.structure).unwrap();
         assert_eq!(
-            expansions(&kb.structure).filter(|world| accepts(&grounding, world)).count(),
+            expansions(&kb.structure)
+                .unwrap()
+                .iter()
+                .filter(|world| accepts(&grounding, world))
+                .count(),
             models
         );
     }

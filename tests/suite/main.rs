@@ -7,12 +7,16 @@ mod api;
 #[cfg(feature = "cli")]
 mod command;
 mod diagnostics;
+#[cfg(all(feature = "sat", feature = "smt"))]
+mod faults;
 mod files;
 mod fuzzed;
 mod language;
 mod limits;
 mod paper;
 mod properties;
+#[cfg(all(feature = "sat", feature = "smt"))]
+mod routes;
 #[cfg(all(feature = "sat", feature = "smt"))]
 mod solving;
 mod writers;

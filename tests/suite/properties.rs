@@ -1,88 +1,145 @@
 //! Random theories against the evaluator in `support`.
 
-use proptest::prelude::*;
 use sli_ground::{
-    BitVecGrounder, Grounder, KnowledgeBase, NaiveGrounder, Options, TextWriter, UnreducedGrounder,
-    ground, verify,
+    BitVecGrounder, Grounder, KnowledgeBase, NaiveGrounder, Options, UnreducedGrounder, verify,
 };
 
 use crate::support::evaluate::satisfies;
-use crate::support::generate::{Generator, Shape};
-use crate::support::ground::accepts;
-use crate::support::world::{World, as_structure, expansions, split};
-use crate::support::{checks, seeded};
+use crate::support::generate::{Shape, knowledge_base};
+use crate::support::property::{Property, Skip, Verdict};
+use crate::support::shrink::shrink;
+use crate::support::world::{as_structure, expansions, split};
+use crate::support::{checks, sets};
 
-proptest! {
-    #![proptest_config(seeded(300))]
+const CASES: u64 = 300;
 
-    #[test]
-    fn each_grounding_has_the_models_of_the_theory(seed: u64) {
-        checks::same_models(seed, &[&BitVecGrounder::new(), &NaiveGrounder::new(), &UnreducedGrounder::new()]);
+fn with_reducing_grounders(check: impl Fn(&[&dyn Grounder]) -> Verdict) -> Verdict {
+    check(&[&BitVecGrounder::new(), &NaiveGrounder::new()])
+}
+
+#[test]
+fn each_grounding_has_the_models_of_the_theory() {
+    let grounders: [&dyn Grounder; 3] =
+        [&BitVecGrounder::new(), &NaiveGrounder::new(), &UnreducedGrounder::new()];
+    Property {
+        cases: CASES,
+        may_skip: 0.05,
+        generate: &|seed| knowledge_base(seed, Shape::Tiny),
+        check: &|kb, _| checks::same_models(kb, &grounders),
     }
+    .run();
+}
 
-    #[test]
-    fn each_grounding_has_the_instances_that_matter(seed: u64) {
-        checks::same_instances(seed, &[&BitVecGrounder::new(), &NaiveGrounder::new()]);
+#[test]
+fn each_grounding_has_the_instances_that_matter() {
+    Property {
+        cases: CASES,
+        may_skip: 0.2,
+        generate: &checks::marking,
+        check: &|kb, seed| with_reducing_grounders(|all| checks::same_instances(kb, seed, all)),
     }
+    .run();
+}
 
-    #[test]
-    fn known_definitions_are_computed(seed: u64) {
-        checks::same_tables(seed, &[&BitVecGrounder::new(), &NaiveGrounder::new()]);
+#[test]
+fn known_definitions_are_computed() {
+    Property {
+        cases: CASES,
+        may_skip: 0.2,
+        generate: &checks::known_definition,
+        check: &|kb, _| with_reducing_grounders(|all| checks::same_tables(kb, all)),
     }
+    .run();
+}
 
-    #[test]
-    fn satisfying_sets_equal_algorithm_1(seed: u64) {
-        checks::same_satisfying_set(seed, &[Options::new()]);
+#[test]
+fn satisfying_sets_equal_algorithm_1() {
+    Property {
+        cases: CASES,
+        may_skip: 0.2,
+        generate: &sets::two_formulas,
+        check: &|kb, seed| sets::same_satisfying_set(kb, seed, &[Options::new()]),
     }
+    .run();
+}
 
-    #[test]
-    fn a_known_theory_is_plain_true_or_false(seed: u64) {
-        let mut generator = Generator::new(seed, Shape::Known);
-        let (theory, structure) = (generator.theory(), &generator.structure);
-        let (world, open) = split(structure);
-        let expected = open.is_empty() && satisfies(&theory, structure, &world);
-        for grounder in [&BitVecGrounder::new() as &dyn Grounder, &NaiveGrounder::new()] {
-            assert_eq!(checks::ground(grounder, &theory, structure).truth(), Some(expected), "{}", checks::text(&theory, structure));
-        }
+fn is_plain_true_or_false(kb: &KnowledgeBase, grounders: &[&dyn Grounder]) -> Verdict {
+    let [world] = &expansions(&kb.structure)?[..] else { return Err(Skip("an empty range")) };
+    if !split(&kb.structure).1.is_empty() {
+        return Err(Skip("another form"));
     }
+    let expected = satisfies(&kb.theory, &kb.structure, world);
+    checks::on_each(grounders, |at, grounder| {
+        let truth = checks::ground(*grounder, kb)?.truth();
+        assert!(truth == Some(expected), "grounder {at} has another truth: {truth:?}");
+        Ok(())
+    })
+}
 
-    #[test]
-    fn verify_accepts_exactly_the_models(seed: u64) {
-        let mut generator = Generator::new(seed, Shape::Tiny);
-        let (theory, structure) = (generator.theory(), &generator.structure);
-        for world in expansions(structure).step_by(7) {
-            let complete = as_structure(&world, structure);
-            assert_eq!(verify(&theory, &complete).unwrap().is_none(), satisfies(&theory, structure, &world), "{}", checks::text(&theory, &complete));
-        }
+#[test]
+fn a_known_theory_is_plain_true_or_false() {
+    Property {
+        cases: CASES,
+        may_skip: 0.2,
+        generate: &|seed| knowledge_base(seed, Shape::Known),
+        check: &|kb, _| with_reducing_grounders(|all| is_plain_true_or_false(kb, all)),
     }
+    .run();
+}
 
-    #[test]
-    fn printing_and_parsing_round_trip(seed: u64, shape in prop::sample::select(vec![Shape::Tiny, Shape::Wide])) {
-        let mut generator = Generator::new(seed, shape);
-        let kb = KnowledgeBase::new(generator.theory(), generator.structure);
-        let text = kb.to_string();
-        let parsed: KnowledgeBase = text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"));
-        assert!(parsed == kb, "{text}\n{parsed}");
+fn verify_is_right(kb: &KnowledgeBase) -> Verdict {
+    for world in expansions(&kb.structure)?.iter().step_by(7) {
+        let complete = as_structure(world, &kb.structure);
+        let violation = checks::unless_overflow(verify(&kb.theory, &complete), kb)?;
+        let is_model = satisfies(&kb.theory, &kb.structure, world);
+        assert!(violation.is_none() == is_model, "verify is wrong: {violation:?}\n{complete}");
     }
+    Ok(())
+}
 
-    #[test]
-    fn the_text_output_parses_and_has_the_same_models(seed: u64, unreduced: bool) {
-        let mut generator = Generator::new(seed, Shape::Tiny);
-        let (theory, structure) = (generator.theory(), &generator.structure);
-        let grounder: &dyn Grounder = if unreduced { &UnreducedGrounder::new() } else { &BitVecGrounder::new() };
-        let mut writer = TextWriter::new(Vec::new());
-        grounder.stream(&theory, structure, &mut writer).unwrap();
-        let text = String::from_utf8(writer.into_inner()).unwrap();
-        let parsed: KnowledgeBase = text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"));
-        let (first, again) = (checks::ground(grounder, &theory, structure), ground(&parsed.theory, &parsed.structure).unwrap());
-        // Helpers are ordinary symbols in the text, and the tests of the solvers cover them.
-        let has_helpers = first.cells().any(|(_, cell)| cell.is_helper());
-        for world in expansions(structure).filter(|_| !has_helpers) {
-            let renamed = |((symbol, tuple), value): (&(_, Vec<_>), &_)| {
-                Some(((parsed.vocabulary.find_symbol(structure.vocabulary().symbol(*symbol).name())?, tuple.clone()), Clone::clone(value)))
-            };
-            let renamed: World = world.iter().filter_map(renamed).collect();
-            assert_eq!(accepts(&again, &renamed), accepts(&first, &world), "{}\n{text}", checks::text(&theory, structure));
-        }
+#[test]
+fn verify_accepts_exactly_the_models() {
+    Property {
+        cases: CASES,
+        may_skip: 0.05,
+        generate: &|seed| knowledge_base(seed, Shape::Tiny),
+        check: &|kb, _| verify_is_right(kb),
     }
+    .run();
+}
+
+#[test]
+fn printing_and_parsing_round_trip() {
+    Property {
+        cases: CASES,
+        may_skip: 0.0,
+        generate: &|seed| knowledge_base(seed, [Shape::Tiny, Shape::Wide][seed as usize % 2]),
+        check: &|kb, _| {
+            let parsed: KnowledgeBase = kb.to_string().parse().unwrap();
+            assert!(parsed == *kb, "it parses to another: {parsed}");
+            Ok(())
+        },
+    }
+    .run();
+}
+
+#[test]
+fn a_failure_shrinks_to_a_small_theory() {
+    let is_faulty = |text: &str| text.parse::<KnowledgeBase>().is_ok() && text.contains("abs(");
+    let mut texts = (0..).map(|seed| knowledge_base(seed, Shape::Tiny).to_string());
+    let large = texts.find(|text| is_faulty(text) && text.len() > 1000).unwrap();
+    let small = shrink(&large, &mut |text| is_faulty(text));
+    assert!(is_faulty(&small) && small.len() < 120, "{small}");
+}
+
+#[test]
+#[should_panic(expected = "too many of")]
+fn a_property_that_skips_too_much_fails() {
+    Property {
+        cases: 10,
+        may_skip: 0.2,
+        generate: &|seed| knowledge_base(seed, Shape::Tiny),
+        check: &|_, seed| if seed % 2 == 0 { Ok(()) } else { Err(Skip("odd")) },
+    }
+    .run();
 }

@@ -1,47 +1,13 @@
 //! Models through each solver.
 
-use std::collections::BTreeSet;
 use std::time::Duration;
 
-use proptest::prelude::*;
 use rstest::rstest;
 use sli_ground::{Backend, ErrorKind, Limit, Options, Solver, ground, verify};
 
-use crate::support::evaluate::satisfies;
-use crate::support::generate::{Generator, Shape};
-use crate::support::world::{expansions, split};
-use crate::support::{checks, seeded};
-use crate::{grounders, parse};
+use crate::parse;
 
-fn finds_the_models_that_brute_force_does(seed: u64, backend: Backend) {
-    let mut generator = Generator::new(seed, Shape::Finite);
-    let (theory, structure) = (generator.theory(), &generator.structure);
-    let context = checks::text(&theory, structure);
-    let expected: BTreeSet<_> =
-        expansions(structure).filter(|world| satisfies(&theory, structure, world)).collect();
-    let grounding = checks::ground(&*grounders()[(seed % 3) as usize], &theory, structure);
-    let solver =
-        Solver::new(backend).with_options(Options::new().time_limit(Duration::from_secs(60)));
-    let models = solver
-        .models(&grounding)
-        .unwrap()
-        .map(|model| split(&model.unwrap_or_else(|error| panic!("{error}\n{context}"))).0);
-    let mut found: Vec<_> = models.collect();
-    found.sort();
-    assert!(
-        found.iter().eq(&expected),
-        "{} models, not {}\n{context}",
-        found.len(),
-        expected.len()
-    );
-    assert_eq!(
-        solver.count(&grounding).unwrap().to_u128(),
-        Some(expected.len() as u128),
-        "{context}"
-    );
-}
-
-/// Ranges this wide are encoded in binary, so the random theories do not reach it.
+/// Ranges this wide are encoded in binary, which the random theories seldom reach.
 fn wide_arithmetic_is_right(seed: u64, backend: Backend) {
     let mut random = fastrand::Rng::with_seed(seed);
     let [x, y] = [random.i64(-1500..1500), random.i64(-40..40)];
@@ -82,33 +48,10 @@ fn wide_arithmetic_is_right(seed: u64, backend: Backend) {
     );
 }
 
-proptest! {
-    #![proptest_config(seeded(400))]
-
-    #[test]
-    fn the_embedded_solver_finds_exactly_the_models(seed: u64) {
-        finds_the_models_that_brute_force_does(seed, Backend::Sat);
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(100))]
-
-    #[test]
-    fn the_embedded_solver_computes_in_binary(seed: u64) {
+#[test]
+fn the_embedded_solver_computes_in_binary() {
+    for seed in 0..100 {
         wide_arithmetic_is_right(seed, Backend::Sat);
-    }
-
-    #[test]
-    #[ignore = "needs z3"]
-    fn z3_finds_exactly_the_models(seed: u64) {
-        finds_the_models_that_brute_force_does(seed, Backend::Z3);
-    }
-
-    #[test]
-    #[ignore = "needs cvc5"]
-    fn cvc5_finds_exactly_the_models(seed: u64) {
-        finds_the_models_that_brute_force_does(seed, Backend::Cvc5);
     }
 }
 
@@ -222,6 +165,7 @@ fn a_solver_that_goes_wrong_gives_a_clear_result_and_leaves_no_process() {
         (Some("echo out of luck >&2; exit 7"), ErrorKind::Solver, "7: out of luck"),
         (Some("echo '(error \"no)\")'; sleep 600"), ErrorKind::Solver, "no)"),
         (Some("echo sat; echo '((p))'; sleep 600"), ErrorKind::Solver, "((p))"),
+        (Some("echo sat; echo '(($p false))'; sleep 600"), ErrorKind::Solver, "a false model"),
         (Some("echo unknown; sleep 600"), ErrorKind::Undecided, "`unknown`"),
         (Some("sleep 600 & echo $! >> IDS; wait"), ErrorKind::Limit(Limit::Deadline), "time limit"),
     ];

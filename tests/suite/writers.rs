@@ -80,8 +80,16 @@ mod cnf {
         let mut out = Vec::new();
         Cnf::write_dimacs(&ground(&kb.theory, &kb.structure).unwrap(), &mut out, &Options::new())
             .unwrap();
-        let expected =
-            "c 1 p(red)\nc 2 c() = red\nc 3 c() = blue\np cnf 3 3\n2 3 0\n-2 -3 0\n-1 3 0\n";
+        let expected = "c 1 p(red)
+c 2 c() = red
+c 3 c() = blue
+c p show 1 2 3 0
+c free 2
+p cnf 3 3
+2 3 0
+-2 -3 0
+-1 3 0
+";
         assert_eq!(String::from_utf8(out).unwrap(), expected);
     }
 

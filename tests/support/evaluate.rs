@@ -3,15 +3,15 @@
 //! While a definition is being evaluated, a defined function is its graph, so a term has any number
 //! of values. Otherwise it has one, or none if it is undefined. An atom holds if it does for some values.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use num_traits::{Signed, Zero};
+use num_traits::{Euclid, Signed, Zero};
 use sli_ground::{
-    Aggregate, Definition, Expression, ExpressionKind as Kind, Semantics, Structure, SymbolId,
-    Theory, TypeKind, Value, Variable,
+    Aggregate, Definition, Expression, ExpressionKind as Kind, Semantics, Sentence, Structure,
+    SymbolId, Theory, TypeKind, Value, Variable,
 };
 
-use super::world::{Key, Number, Val, World, elements, keys, product};
+use super::world::{Key, Number, Val, World, elements, keys, product, split};
 
 /// What is derived: for a predicate its true atoms, and for a function its graph.
 type Facts = BTreeSet<(Key, Val)>;
@@ -27,18 +27,76 @@ pub struct Evaluator<'a> {
 }
 
 pub fn satisfies(theory: &Theory, structure: &Structure, world: &World) -> bool {
-    theory.sentences().iter().all(|sentence| match (sentence.formula(), sentence.definition()) {
-        (Some(formula), _) => Evaluator::new(structure, world).holds(formula.expression()),
-        (_, definition) => defines(definition.unwrap(), structure, world)
-            .is_some_and(|values| values.iter().all(|(key, value)| world[key] == *value)),
+    theory.sentences().iter().all(|sentence| {
+        requirement(sentence, structure, world).is_some_and(|values| has_values(world, &values))
     })
+}
+
+/// [`satisfies`] for each of some worlds. A sentence is evaluated once for all that it cannot tell apart.
+pub fn satisfied_in(theory: &Theory, structure: &Structure, worlds: &[World]) -> Vec<bool> {
+    let open = split(structure).1;
+    let mut truths = vec![true; worlds.len()];
+    for sentence in theory.sentences() {
+        let mut read = symbols_in(sentence);
+        if let Some(definition) = sentence.definition()
+            && definition.semantics() == Semantics::WellFounded
+        {
+            read = &read - &defined_symbols(definition);
+        }
+        let mut required: BTreeMap<Vec<&Val>, Option<World>> = BTreeMap::new();
+        for (world, truth) in worlds.iter().zip(&mut truths).filter(|(_, truth)| **truth) {
+            let seen = open.iter().filter(|key| read.contains(&key.0)).map(|key| &world[key]);
+            let values = required
+                .entry(seen.collect())
+                .or_insert_with(|| requirement(sentence, structure, world));
+            *truth = values.as_ref().is_some_and(|values| has_values(world, values));
+        }
+    }
+    truths
+}
+
+/// The values that a sentence requires of a world, or `None` if it is false whatever they are.
+fn requirement(sentence: &Sentence, structure: &Structure, world: &World) -> Option<World> {
+    match sentence.formula() {
+        Some(formula) => {
+            Evaluator::new(structure, world).holds(formula.expression()).then(World::new)
+        }
+        None => defines(sentence.definition().unwrap(), structure, world),
+    }
+}
+
+fn has_values(world: &World, values: &World) -> bool {
+    values.iter().all(|(key, value)| world[key] == *value)
+}
+
+pub fn nodes_in(sentence: &Sentence) -> Vec<&Expression> {
+    let mut pending: Vec<&Expression> = Vec::new();
+    pending.extend(sentence.formula().map(|formula| formula.expression()));
+    for rule in sentence.definition().into_iter().flat_map(Definition::rules) {
+        pending.extend([rule.head().expression(), rule.body().expression()]);
+    }
+    let mut nodes = Vec::new();
+    while let Some(node) = pending.pop() {
+        pending.extend(node.operands());
+        nodes.push(node);
+    }
+    nodes
+}
+
+pub fn symbols_in(sentence: &Sentence) -> BTreeSet<SymbolId> {
+    let mut symbols = BTreeSet::new();
+    for node in nodes_in(sentence) {
+        if let Kind::Apply(symbol) = node.kind() {
+            symbols.insert(*symbol);
+        }
+    }
+    symbols
 }
 
 /// The values that a definition gives its symbols in a world, if it gives each exactly one.
 pub fn defines(definition: &Definition, structure: &Structure, world: &World) -> Option<World> {
     let mut evaluator = Evaluator::new(structure, world);
-    let defined: BTreeSet<SymbolId> =
-        definition.rules().iter().map(|rule| head(rule.head().expression()).0).collect();
+    let defined = defined_symbols(definition);
     let facts = if definition.semantics() == Semantics::Completion {
         evaluator.consequences(definition)
     } else {
@@ -55,6 +113,10 @@ pub fn defines(definition: &Definition, structure: &Structure, world: &World) ->
         }
     });
     values.collect()
+}
+
+pub fn defined_symbols(definition: &Definition) -> BTreeSet<SymbolId> {
+    definition.rules().iter().map(|rule| head(rule.head().expression()).0).collect()
 }
 
 /// The symbol, the application and any value.
@@ -149,6 +211,16 @@ impl<'a> Evaluator<'a> {
         results.collect()
     }
 
+    /// The tuples on which a formula holds, by the paper's Algorithm 1.
+    pub fn satisfying_set(
+        &mut self,
+        formula: &Expression,
+        variables: &[Variable],
+    ) -> BTreeSet<Vec<Val>> {
+        let truths = self.each(variables, |this| this.holds(formula));
+        truths.into_iter().filter(|(_, truth)| *truth).map(|(tuple, _)| tuple).collect()
+    }
+
     fn fails(&mut self, formula: &Expression) -> bool {
         self.is_negated ^= true;
         let holds = self.holds(formula);
@@ -177,9 +249,10 @@ impl<'a> Evaluator<'a> {
             Kind::Exists(variables) => {
                 self.each(variables, |this| this.holds(parts[0])).iter().any(|(_, truth)| *truth)
             }
-            Kind::Compare(comparison) => {
-                self.tuples(formula).iter().any(|sides| comparison.holds(sides[0].cmp(&sides[1])))
-            }
+            Kind::Compare(comparison) => self
+                .tuples(formula)
+                .iter()
+                .any(|sides| comparison.holds(sides[0].compare(&sides[1]))),
             Kind::InType(ty) => self.values(parts[0]).iter().any(|value| self.is_in(value, *ty)),
             _ => self.plain_values(formula).contains(&Val::Bool(true)),
         }
@@ -191,12 +264,10 @@ impl<'a> Evaluator<'a> {
 
     fn values(&mut self, term: &Expression) -> Vec<Val> {
         if self.kind(term) != TypeKind::Bool {
-            return self
-                .plain_values(term)
-                .into_iter()
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .collect();
+            let mut values = self.plain_values(term);
+            values.sort();
+            values.dedup();
+            return values;
         }
         [self.holds(term).then_some(Val::Bool(true)), self.fails(term).then_some(Val::Bool(false))]
             .into_iter()
@@ -244,9 +315,9 @@ impl<'a> Evaluator<'a> {
         let parts: Vec<_> = term.operands().collect();
         match term.kind() {
             Kind::Bool(truth) => vec![Val::Bool(*truth)],
-            Kind::Int(integer) => vec![Val::integer(*integer)],
+            Kind::Int(integer) => vec![Val::Int(*integer)],
             Kind::Real(real) => vec![Value::Real(*real).into()],
-            Kind::Element(_, name) => vec![Val::Name(name.to_string())],
+            Kind::Element(_, name) => vec![Value::Name(name).into()],
             Kind::Variable(variable) => vec![self.bound(variable).1.clone()],
             Kind::Apply(symbol) => self
                 .tuples(term)
@@ -274,7 +345,7 @@ impl<'a> Evaluator<'a> {
                     Aggregate::Max => numbers.into_iter().max(),
                     _ => Some(numbers.into_iter().sum()),
                 });
-                result.into_iter().map(Val::Number).collect()
+                result.into_iter().map(Val::from).collect()
             }
             kind => {
                 let is_real = self.kind(term) == TypeKind::Reals;
@@ -285,11 +356,11 @@ impl<'a> Evaluator<'a> {
                 let results = tuples.filter_map(|numbers| match kind {
                     Kind::Sum => Some(numbers.into_iter().sum()),
                     Kind::Product => Some(numbers.into_iter().product()),
-                    Kind::Negate => Some(-numbers[0]),
+                    Kind::Negate => Some(-&numbers[0]),
                     Kind::Abs => Some(numbers[0].abs()),
-                    _ => divide(numbers[0], numbers[1], is_real, *kind == Kind::Remainder),
+                    _ => divide(&numbers[0], &numbers[1], is_real, *kind == Kind::Remainder),
                 });
-                results.map(Val::Number).collect()
+                results.map(Val::from).collect()
             }
         }
     }
@@ -306,11 +377,11 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-pub fn divide(a: Number, b: Number, is_real: bool, wants_remainder: bool) -> Option<Number> {
+pub fn divide(a: &Number, b: &Number, is_real: bool, wants_remainder: bool) -> Option<Number> {
     match (is_real, wants_remainder) {
         _ if b.is_zero() => None,
         (true, _) => Some(a / b),
-        (false, false) => Some(a.to_integer().div_euclid(b.to_integer()).into()),
-        (false, true) => Some(a.to_integer().rem_euclid(b.to_integer()).into()),
+        (false, false) => Some(a.numer().div_euclid(b.numer()).into()),
+        (false, true) => Some(a.numer().rem_euclid(b.numer()).into()),
     }
 }

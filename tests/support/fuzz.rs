@@ -4,11 +4,15 @@ use std::time::Duration;
 
 use sli_ground::{
     BitVecGrounder, ErrorKind, Grounder, KnowledgeBase, NaiveGrounder, Options, SmtWriter,
-    TextWriter,
+    TextWriter, validate_with,
 };
 
 use super::ground::accepts;
 use super::world::expansion;
+
+/// A fuzzer soon writes a search that is honestly long. The limit must then end it: the fuzzer's own
+/// time-out makes a finding of any input that does not heed it.
+const TIME_LIMIT: Duration = Duration::from_millis(100);
 
 fn read(bytes: &[u8]) -> Option<KnowledgeBase> {
     KnowledgeBase::from_sources([("fuzz", bytes)])
@@ -43,14 +47,14 @@ pub fn parse(bytes: &[u8]) {
 /// The default and the naive grounder agree, on errors and in some random worlds.
 pub fn ground(bytes: &[u8]) {
     let Some(kb) = read(bytes) else { return };
-    let options = Options::new()
-        .threads(1)
-        .max_nodes(5000)
-        .max_memory(1 << 24)
-        .time_limit(Duration::from_millis(100));
+    let options =
+        Options::new().threads(1).max_nodes(5000).max_memory(1 << 24).time_limit(TIME_LIMIT);
+    if let Err(error) = validate_with(&kb.theory, &kb.structure, &options) {
+        assert!(error.to_string().starts_with("error: "));
+    }
     let results = [
         &BitVecGrounder::with_options(options.clone()) as &dyn Grounder,
-        &NaiveGrounder::with_options(options),
+        &NaiveGrounder::with_options(options.clone()),
     ]
     .map(|grounder| grounder.ground(&kb.theory, &kb.structure));
     // Which tuples are looked at, and so whether one overflows, depends on the method.
@@ -67,6 +71,8 @@ pub fn ground(bytes: &[u8]) {
             );
         }
     };
+    #[cfg(feature = "sat")]
+    solve(&kb, fast, &options);
     if !is_small(&kb) {
         return;
     }
@@ -76,10 +82,9 @@ pub fn ground(bytes: &[u8]) {
             .err()
             .is_none_or(|error| is_incidental(&error))
     );
-    // The evaluator searches for helpers blindly, and its numbers must not overflow.
+    // The evaluator searches for helpers blindly.
     let is_tame = |grounding: &sli_ground::Grounding| {
         grounding.cells().filter(|(_, cell)| cell.is_helper()).count() <= 3
-            && super::ground::is_modest(grounding)
     };
     let mut random = fastrand::Rng::with_seed(1);
     for _ in (0..4).filter(|_| is_tame(fast) && is_tame(naive)) {
@@ -91,5 +96,20 @@ pub fn ground(bytes: &[u8]) {
         };
         let Some(world) = expansion(start, &mut random) else { return };
         assert_eq!(accepts(fast, &world), accepts(naive, &world), "{world:?}");
+    }
+}
+
+/// The embedded solver keeps to its limits, and any model that it finds is one of the theory.
+#[cfg(feature = "sat")]
+fn solve(kb: &KnowledgeBase, grounding: &sli_ground::Grounding, options: &Options) {
+    let solver = sli_ground::Solver::new(sli_ground::Backend::Sat).with_options(options.clone());
+    let first = solver.models(grounding).and_then(|mut models| models.next().transpose());
+    match first {
+        Ok(Some(model)) => {
+            let violation = sli_ground::verify_with(&kb.theory, &model, options);
+            assert!(!matches!(violation, Ok(Some(_))), "{violation:?}");
+        }
+        Ok(None) => {}
+        Err(error) => assert!(error.kind() != ErrorKind::Solver, "{error}"),
     }
 }

@@ -4,7 +4,7 @@ use num_traits::Signed;
 use sli_ground::{Grounding, Node, NodeId, TypeId, TypeKind, Value};
 
 use super::evaluate::divide;
-use super::world::{Val, World, elements, keys};
+use super::world::{Number, Val, World, elements};
 
 /// Whether the world has the grounding's tables, and some values of the helpers make every assertion true.
 pub fn accepts(grounding: &Grounding, world: &World) -> bool {
@@ -71,7 +71,7 @@ fn arbitrary(grounding: &Grounding, ty: TypeId) -> Val {
     match ty.kind() {
         TypeKind::Bool => Val::Bool(true),
         TypeKind::Names => elements(grounding.structure(), ty).pop().unwrap(),
-        _ => Val::integer(2),
+        _ => Val::Int(2),
     }
 }
 
@@ -88,7 +88,7 @@ fn value(grounding: &Grounding, world: &World, id: NodeId, operands: &[&Val]) ->
     let or_arbitrary = |value: Option<Val>| value.unwrap_or_else(|| arbitrary(grounding, ty));
     Some(match grounding.node(id) {
         Node::Bool(truth) => Val::Bool(truth),
-        Node::Int(integer) => Val::integer(integer),
+        Node::Int(integer) => Val::Int(integer),
         Node::Real(real) => Value::Real(real).into(),
         Node::Element(ty, index) => structure.domain(ty).unwrap().get(index).unwrap().into(),
         Node::Cell(cell) => {
@@ -96,9 +96,13 @@ fn value(grounding: &Grounding, world: &World, id: NodeId, operands: &[&Val]) ->
         }
         Node::Apply(symbol, _) => {
             let key = (symbol, operands.iter().copied().cloned().collect::<Vec<_>>());
+            let types = structure.vocabulary().symbol(symbol).arguments();
+            if types.iter().zip(&key.1).any(|(&ty, value)| !elements(structure, ty).contains(value))
+            {
+                return Some(arbitrary(grounding, ty));
+            }
             match structure.value(symbol, &key.1) {
                 Some(known) => known.into(),
-                None if !keys(structure, symbol).contains(&key) => arbitrary(grounding, ty),
                 None => {
                     assert!(
                         grounding.find_cell(symbol, &key.1).is_some_and(|cell| cell < id),
@@ -115,64 +119,27 @@ fn value(grounding: &Grounding, world: &World, id: NodeId, operands: &[&Val]) ->
         Node::IfThenElse(..) => {
             operands[if *operands[0] == Val::Bool(true) { 1 } else { 2 }].clone()
         }
-        Node::Compare(comparison, ..) => Val::Bool(comparison.holds(operands[0].cmp(operands[1]))),
-        Node::Sum(_) => Val::Number(numbers().sum()),
-        Node::Product(_) => Val::Number(numbers().product()),
-        Node::Negate(_) => Val::Number(-operands[0].number()),
-        Node::Abs(_) => Val::Number(operands[0].number().abs()),
+        Node::Compare(comparison, ..) => {
+            Val::Bool(comparison.holds(operands[0].compare(operands[1])))
+        }
+        Node::Sum(_) => Val::from(numbers().sum::<Number>()),
+        Node::Product(_) => Val::from(numbers().product::<Number>()),
+        Node::Negate(_) => Val::from(-operands[0].number()),
+        Node::Abs(_) => Val::from(operands[0].number().abs()),
         node @ (Node::Divide(..) | Node::Remainder(..)) => or_arbitrary(
             divide(
-                operands[0].number(),
-                operands[1].number(),
+                &operands[0].number(),
+                &operands[1].number(),
                 ty == TypeId::REAL,
                 matches!(node, Node::Remainder(..)),
             )
-            .map(Val::Number),
+            .map(Val::from),
         ),
         Node::ToReal(_) => operands[0].clone(),
-        Node::Count(_) => Val::integer(truths().filter(|&truth| truth).count() as i64),
-        Node::Min(..) => or_arbitrary(selected().min()),
-        Node::Max(..) => or_arbitrary(selected().max()),
+        Node::Count(_) => Val::Int(truths().filter(|&truth| truth).count() as i64),
+        Node::Min(..) => or_arbitrary(selected().min_by(Val::compare)),
+        Node::Max(..) => or_arbitrary(selected().max_by(Val::compare)),
         #[allow(unreachable_patterns, reason = "the crate's own tests see every variant")]
         other => panic!("{other:?} is a new kind of node"),
-    })
-}
-
-/// Whether every value in the grounding surely fits the numbers of [`values`].
-pub fn is_modest(grounding: &Grounding) -> bool {
-    let bits = |value: Value<'_>| match Val::from(value) {
-        Val::Number(number) => {
-            2 + (number.numer().unsigned_abs() | 1).ilog2() + number.denom().ilog2()
-        }
-        _ => 1,
-    };
-    let structure = grounding.structure();
-    let widest = |symbol| {
-        let range = structure
-            .domain(structure.vocabulary().symbol(symbol).range())
-            .into_iter()
-            .flat_map(|range| range.iter());
-        range
-            .chain(structure.entries(symbol).map(|(_, value)| value))
-            .chain(structure.remaining(symbol))
-            .map(bits)
-            .fold(5, u32::max)
-    };
-    let mut sizes: Vec<u32> = Vec::new();
-    grounding.nodes().all(|(id, node)| {
-        let operands = grounding.operands(id).iter().map(|operand| sizes[operand.index()]);
-        let size = match node {
-            Node::Int(integer) => bits(Value::Int(integer)),
-            Node::Real(real) => bits(Value::Real(real)),
-            Node::Cell(cell) => widest(cell.symbol()),
-            Node::Apply(symbol, _) => widest(symbol),
-            _ if grounding.type_of(id) == TypeId::BOOL => 1,
-            Node::Sum(all) if grounding.type_of(id) == TypeId::INT => {
-                operands.max().unwrap() + all.len().ilog2() + 1
-            }
-            _ => operands.sum::<u32>() + 1,
-        };
-        sizes.push(size);
-        size < 120
     })
 }

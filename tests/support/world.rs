@@ -1,34 +1,70 @@
 //! Values and complete interpretations, as plainly as can be.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use num_rational::Ratio;
-use sli_ground::{Structure, SymbolId, TypeId, Value};
+use num_traits::ToPrimitive;
+use sli_ground::{Rational, Structure, SymbolId, TypeId, Value};
+use unicode_normalization::UnicodeNormalization;
 
-pub type Number = Ratio<i128>;
+use super::property::Skip;
 
+/// The most worlds that are tried one by one.
+const MAX_WORLDS: f64 = 5000.0;
+
+/// Of any size, so that it never overflows.
+pub type Number = num_rational::BigRational;
+
+fn ratio(numerator: i128, denominator: i128) -> Val {
+    Number::new_raw(numerator.into(), denominator.into()).into()
+}
+
+/// The derived order is only for maps. [`Val::compare`] is that of numbers.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Val {
     Bool(bool),
-    Number(Number),
-    Name(String),
+    /// Every number that fits is one of these, which are far quicker to copy.
+    Int(i64),
+    OtherNumber(Rc<Number>),
+    Name(Rc<str>),
+}
+
+impl From<Number> for Val {
+    fn from(number: Number) -> Self {
+        match number.numer().to_i64() {
+            Some(integer) if number.is_integer() => Val::Int(integer),
+            _ => Val::OtherNumber(Rc::new(number)),
+        }
+    }
 }
 
 impl Val {
-    pub fn integer(integer: impl Into<i128>) -> Self {
-        Val::Number(Number::from_integer(integer.into()))
-    }
-
     pub fn number(&self) -> Number {
-        let Val::Number(number) = self else { panic!("{self:?} is no number") };
-        *number
+        match self {
+            Val::Int(integer) => Number::from_integer((*integer).into()),
+            Val::OtherNumber(number) => Number::clone(number),
+            _ => panic!("{self:?} is no number"),
+        }
     }
 
+    pub fn compare(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Val::OtherNumber(_), _) | (_, Val::OtherNumber(_)) => {
+                self.number().cmp(&other.number())
+            }
+            _ => self.cmp(other),
+        }
+    }
+
+    /// For one that came from a structure.
     pub fn value(&self) -> Value<'_> {
         match self {
             Val::Bool(truth) => Value::Bool(*truth),
-            Val::Number(number) => {
-                Value::Real(sli_ground::Rational::new(*number.numer(), *number.denom()).unwrap())
+            Val::Int(integer) => Value::Int(*integer),
+            Val::OtherNumber(number) => {
+                let part = |part: &num_bigint::BigInt| part.to_i128().unwrap();
+                Value::Real(Rational::new(part(number.numer()), part(number.denom())).unwrap())
             }
             Val::Name(name) => Value::Name(name),
         }
@@ -39,9 +75,9 @@ impl From<Value<'_>> for Val {
     fn from(value: Value<'_>) -> Self {
         match value {
             Value::Bool(truth) => Val::Bool(truth),
-            Value::Int(integer) => Val::integer(integer),
-            Value::Real(real) => Val::Number(Number::new(real.numerator(), real.denominator())),
-            Value::Name(name) => Val::Name(name.to_owned()),
+            Value::Int(integer) => Val::Int(integer),
+            Value::Real(real) => ratio(real.numerator(), real.denominator()),
+            Value::Name(name) => Val::Name(name.nfc().collect::<String>().into()),
             #[allow(unreachable_patterns, reason = "the crate's own tests see every variant")]
             _ => unreachable!("there are no other values"),
         }
@@ -65,14 +101,21 @@ pub fn elements(structure: &Structure, ty: TypeId) -> Vec<Val> {
 
 /// Every way to pick one item from each list.
 pub fn product<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
-    lists.into_iter().fold(vec![vec![]], |tuples, list| {
-        tuples
-            .iter()
-            .flat_map(|tuple| {
-                list.iter().map(move |item| [&tuple[..], std::slice::from_ref(item)].concat())
-            })
-            .collect()
-    })
+    let mut tuples = vec![Vec::new()];
+    for list in lists {
+        if let [only] = &list[..] {
+            tuples.iter_mut().for_each(|tuple| tuple.push(only.clone()));
+            continue;
+        }
+        let mut longer = Vec::new();
+        for tuple in &tuples {
+            for item in &list {
+                longer.push([&tuple[..], std::slice::from_ref(item)].concat());
+            }
+        }
+        tuples = longer;
+    }
+    tuples
 }
 
 pub fn keys(structure: &Structure, symbol: SymbolId) -> Vec<Key> {
@@ -98,20 +141,29 @@ pub fn split(structure: &Structure) -> (World, Vec<Key>) {
 /// The values that are tried for a symbol: all, or some numbers.
 pub fn range(structure: &Structure, symbol: SymbolId) -> Vec<Val> {
     match structure.vocabulary().symbol(symbol).range() {
-        TypeId::INT => (-2..4).map(Val::integer).collect(),
-        TypeId::REAL => {
-            [(-3, 2), (0, 1), (1, 3), (2, 1)].map(|(a, b)| Val::Number(Number::new(a, b))).into()
-        }
+        TypeId::INT => (-2..4).map(Val::Int).collect(),
+        TypeId::REAL => [(-3, 2), (0, 1), (1, 3), (2, 1)].map(|(a, b)| ratio(a, b)).into(),
         finite => elements(structure, finite),
     }
 }
 
 /// Every way to give the open keys values from their [`range`].
-pub fn expansions(structure: &Structure) -> impl Iterator<Item = World> {
+pub fn expansions(structure: &Structure) -> Result<Vec<World>, Skip> {
     let (known, open) = split(structure);
-    product(open.iter().map(|key| range(structure, key.0))).into_iter().map(move |values| {
-        known.clone().into_iter().chain(open.iter().cloned().zip(values)).collect()
-    })
+    let ranges: Vec<Vec<Val>> = open.iter().map(|key| range(structure, key.0)).collect();
+    if ranges.iter().any(Vec::is_empty) {
+        return Ok(Vec::new());
+    }
+    if ranges.iter().map(|range| range.len() as f64).product::<f64>() > MAX_WORLDS {
+        return Err(Skip("too many worlds"));
+    }
+    let mut worlds = Vec::new();
+    for values in product(ranges) {
+        let mut world = known.clone();
+        world.extend(open.iter().cloned().zip(values));
+        worlds.push(world);
+    }
+    Ok(worlds)
 }
 
 /// A random way, if there is one.

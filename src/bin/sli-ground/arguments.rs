@@ -11,7 +11,7 @@ use sli_ground::{Backend, BitVecGrounder, Grounder, NaiveGrounder, Options, Unre
 #[command(
     name = "sli-ground",
     version,
-    after_help = "Exit status: 0 done (also when unsatisfiable), 1 bad input or a failed solver, 2 bad usage, 3 a limit was hit."
+    after_help = "Exit status: 0 done (also when unsatisfiable), 1 bad input or a failed solver, 2 bad usage, 3 a limit was hit, or a listing or count stopped early."
 )]
 pub struct CommandLine {
     #[command(subcommand)]
@@ -46,6 +46,9 @@ pub enum Command {
     Check {
         #[command(flatten)]
         input: Input,
+        /// Give up after this long
+        #[arg(long, value_name = "SECONDS", value_parser = seconds, visible_alias = "timeout")]
+        time_limit: Option<Duration>,
     },
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::clauses::{Clauses, FALSE, Lit, TRUE};
-use super::linear::Linear;
+use super::sum::width;
 use crate::Result;
 
 /// Up to this many values, excluding each pair is smaller than a ladder of bounds.
@@ -90,7 +90,7 @@ impl Choice {
             return Ok(bits);
         }
         let least = self.values[0];
-        let bits = (0..Linear::width([least, self.values[self.len() - 1]])).map(|bit| {
+        let bits = (0..width([least, self.values[self.len() - 1]])).map(|bit| {
             let (set, clear): (Vec<_>, Vec<_>) =
                 self.cases().partition(|(value, _)| (value - least) >> bit & 1 == 1);
             let gate = out.or(&set.iter().map(|&(_, literal)| literal).collect::<Vec<_>>())?;
@@ -149,6 +149,7 @@ impl Choice {
             _ => {}
         }
         let pairs = || self.cases().flat_map(|a| other.cases().map(move |b| (a, b)));
+        out.meter.spend(self.len() * other.len())?;
         let images: Vec<i128> =
             pairs().map(|((a, _), (b, _))| function(a, b)).collect::<Result<_>>()?;
         let result = Self::fresh(images.clone(), out)?;

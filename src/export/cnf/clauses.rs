@@ -13,6 +13,9 @@ pub(super) type Lits = SmallVec<[Lit; 8]>;
 pub(super) const TRUE: Lit = i32::MAX;
 pub(super) const FALSE: Lit = -TRUE;
 
+/// The decisions that all diagrams together may take beyond what each is allowed by its size.
+const SPARE_DECISIONS: usize = 1 << 20;
+
 pub(super) struct Clauses<'a> {
     sink: &'a mut dyn ClauseSink,
     last_variable: Lit,
@@ -21,6 +24,7 @@ pub(super) struct Clauses<'a> {
     bytes: usize,
     claim: Claim,
     pub meter: Meter<'a>,
+    pub spare_decisions: usize,
     scratch: Vec<Lit>,
 }
 
@@ -33,6 +37,7 @@ impl<'a> Clauses<'a> {
             bytes: 0,
             claim: budget.claim(),
             meter: budget.meter(),
+            spare_decisions: SPARE_DECISIONS,
             scratch: Vec::new(),
         }
     }
@@ -123,6 +128,11 @@ impl<'a> Clauses<'a> {
         self.add(unless, &[-a, b])?;
         self.add(unless, &[a, -b])
     }
+}
+
+/// The literal, or its negation if `truth` is false.
+pub(super) fn signed(literal: Lit, truth: bool) -> Lit {
+    if truth { literal } else { -literal }
 }
 
 pub(super) fn negations(literals: &[Lit]) -> Lits {

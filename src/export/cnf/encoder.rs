@@ -7,14 +7,16 @@ use num_integer::Integer;
 
 use super::ClauseSink;
 use super::choice::Choice;
-use super::clauses::{Clauses, Lit};
-use super::linear::{Linear, fitting};
+use super::clauses::{Clauses, Lit, signed};
 use super::number::{MAX_CHOICES, Number};
+use super::sum::{WeightedSum, fitting, width};
 use crate::base::budget::Budget;
 use crate::{Cell, Comparison, Domain, Error, Grounding, Node, NodeId, Result, TypeId, Value};
 
 /// The most levels that get a literal each. They are only ever compared, which bits do more cheaply.
 const MAX_LEVELS: usize = 32;
+/// About what an encoded term takes, apart from its values.
+const FRACTION_BYTES: usize = 128;
 
 /// The variables of one cell.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +27,25 @@ pub(super) struct Variables {
     pub is_binary: bool,
 }
 
+impl Variables {
+    fn reserve(cell: Cell<'_>, grounding: &Grounding, out: &mut Clauses<'_>) -> Result<Self> {
+        let Some(domain) = grounding.structure().domain(cell.range()) else {
+            let vocabulary = grounding.structure().vocabulary();
+            let symbol = vocabulary.symbol(cell.symbol()).name();
+            let range = vocabulary.type_name(cell.range());
+            return Err(needs_smt(format_args!("the symbol `{symbol}` with the range `{range}`")));
+        };
+        let most_one_hot = if cell.is_helper() { MAX_LEVELS } else { MAX_CHOICES };
+        let is_binary = domain.as_range().is_some() && domain.len() > most_one_hot;
+        let count = match cell.range() {
+            TypeId::BOOL => 1,
+            _ if is_binary => width([1, domain.len() as i128]),
+            _ => domain.len(),
+        };
+        Ok(Self { first: out.reserve(count)?, count: count as u32, is_binary })
+    }
+}
+
 /// A term: an integer over a positive denominator. An element is its index.
 #[derive(Clone)]
 pub(super) struct Fraction(pub Number, pub i128);
@@ -33,7 +54,7 @@ pub(super) struct Encoder<'a> {
     pub grounding: &'a Grounding,
     pub out: Clauses<'a>,
     pub cells: Vec<(NodeId, Variables)>,
-    pub facts: Facts,
+    pub stated: StatedValues,
     /// The literal of each formula or 0, and whether its being false, and true, has its clauses.
     pub literals: Vec<(Lit, [bool; 2])>,
     pub terms: HashMap<NodeId, Fraction>,
@@ -44,11 +65,11 @@ pub(super) struct Encoder<'a> {
 }
 
 /// The cells over `Int` or `Real` whose value a fact states. They need no variables.
-pub(super) type Facts = HashMap<NodeId, Value<'static>>;
+pub(super) type StatedValues = HashMap<NodeId, Value<'static>>;
 
-fn facts(grounding: &Grounding) -> Facts {
-    let stated = grounding.assertions().iter().filter(|assertion| assertion.sentence().is_none());
-    let values = stated.filter_map(|assertion| {
+fn stated_values(grounding: &Grounding) -> StatedValues {
+    let facts = grounding.assertions().iter().filter(|assertion| assertion.sentence().is_none());
+    let values = facts.filter_map(|assertion| {
         let Node::Compare(Comparison::Equal, id, value) = grounding.node(assertion.node()) else {
             return None;
         };
@@ -74,46 +95,30 @@ pub(super) fn lcm(a: i128, b: i128) -> Result<i128> {
     fitting((a / a.gcd(&b)).checked_mul(b))
 }
 
-pub(super) fn signed(literal: Lit, truth: bool) -> Lit {
-    if truth { literal } else { -literal }
-}
-
 impl<'a> Encoder<'a> {
     pub fn new(
         grounding: &'a Grounding,
         sink: &'a mut dyn ClauseSink,
         budget: &'a Budget,
     ) -> Result<Self> {
-        let (mut out, vocabulary) =
-            (Clauses::new(sink, budget), grounding.structure().vocabulary());
-        let facts = facts(grounding);
-        let cells = grounding.cells().map(|(id, cell)| {
-            if facts.contains_key(&id) {
-                return Ok((id, Variables { first: 0, count: 0, is_binary: false }));
-            }
-            let domain = grounding.structure().domain(cell.range()).ok_or_else(|| {
-                needs_smt(format_args!(
-                    "the symbol `{}` with the range `{}`",
-                    vocabulary.symbol(cell.symbol()).name(),
-                    vocabulary.type_name(cell.range())
-                ))
-            })?;
-            let is_binary = domain.as_range().is_some()
-                && domain.len() > if cell.is_helper() { MAX_LEVELS } else { MAX_CHOICES };
-            let count = match cell.range() {
-                TypeId::BOOL => 1,
-                _ if is_binary => Linear::width([1, domain.len() as i128]),
-                _ => domain.len(),
+        let mut out = Clauses::new(sink, budget);
+        let stated = stated_values(grounding);
+        let mut cells = Vec::new();
+        for (id, cell) in grounding.cells() {
+            let variables = if stated.contains_key(&id) {
+                Variables { first: 0, count: 0, is_binary: false }
+            } else {
+                Variables::reserve(cell, grounding, &mut out)
+                    .map_err(|error| grounding.blame_node(error, id))?
             };
-            Ok((id, Variables { first: out.reserve(count)?, count: count as u32, is_binary }))
-        });
-        let cells = cells.collect::<Result<_>>()?;
+            cells.push((id, variables));
+        }
         let literals = vec![(0, [false; 2]); grounding.nodes().len()];
         Ok(Self {
             grounding,
             out,
             cells,
-            facts,
+            stated,
             literals,
             terms: HashMap::new(),
             numerators: HashMap::new(),
@@ -123,22 +128,37 @@ impl<'a> Encoder<'a> {
 
     pub fn run(&mut self) -> Result<()> {
         let grounding = self.grounding;
-        grounding
-            .cells()
-            .enumerate()
-            .try_for_each(|(at, (id, cell))| self.cell(id, cell, self.cells[at].1))?;
-        for (id, node) in grounding.nodes() {
-            self.out.meter.spend(1)?;
-            if let Some(term) = self.term(id, node)? {
-                self.out.hold(128)?;
-                self.terms.insert(id, term);
-            }
+        for (at, (id, cell)) in grounding.cells().enumerate() {
+            self.cell(id, cell, self.cells[at].1)
+                .map_err(|error| grounding.blame_node(error, id))?;
         }
-        for assertion in grounding.assertions() {
-            self.imply(&[], assertion.node(), true)?;
-            while let Some((id, truth)) = self.pending.pop() {
-                self.imply(&[-signed(self.literals[id.index()].0, truth)], id, truth)?;
-            }
+        for (id, node) in grounding.nodes() {
+            self.keep_term(id, node).map_err(|error| grounding.blame_node(error, id))?;
+        }
+        for &assertion in grounding.assertions() {
+            self.assert(assertion.node()).map_err(|error| grounding.blame(error, assertion))?;
+        }
+        Ok(())
+    }
+
+    fn keep_term(&mut self, id: NodeId, node: Node<'_>) -> Result<()> {
+        self.out.meter.spend(1)?;
+        if let Some(term) = self.term(id, node)? {
+            self.out.hold(FRACTION_BYTES)?;
+            self.terms.insert(id, term);
+        }
+        self.define_pending()
+    }
+
+    fn assert(&mut self, formula: NodeId) -> Result<()> {
+        self.imply(&[], formula, true)?;
+        self.define_pending()
+    }
+
+    /// Adds the clauses of the nested formulas that were given a literal.
+    fn define_pending(&mut self) -> Result<()> {
+        while let Some((id, truth)) = self.pending.pop() {
+            self.imply(&[-signed(self.literals[id.index()].0, truth)], id, truth)?;
         }
         Ok(())
     }
@@ -189,15 +209,15 @@ impl<'a> Encoder<'a> {
             self.literals[id.index()] = (first, [true; 2]);
             return Ok(());
         }
-        if let Some(&value) = self.facts.get(&id) {
+        if let Some(&value) = self.stated.get(&id) {
             self.terms.insert(id, self.constant(cell.range(), value)?);
             return Ok(());
         }
         let variables: Vec<Lit> = (first..).take(count as usize).collect();
         let term = match self.domain(cell.range()).as_range().filter(|_| is_binary) {
             Some(range) => Fraction(
-                Linear::bounded(
-                    &variables,
+                WeightedSum::over_bits(
+                    variables,
                     [*range.start(), *range.end()].map(i128::from),
                     &mut self.out,
                 )?

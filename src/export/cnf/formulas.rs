@@ -3,8 +3,8 @@
 //! A formula gets a literal only where it is nested, and clauses only for the directions in which
 //! that literal is used, so a clause stays one clause.
 
-use super::clauses::{Lit, Lits, TRUE, extended};
-use super::encoder::{Encoder, signed};
+use super::clauses::{Lit, Lits, TRUE, extended, signed};
+use super::encoder::Encoder;
 use crate::{Error, Node, NodeId, Result};
 
 impl Encoder<'_> {

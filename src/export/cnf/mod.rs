@@ -3,16 +3,15 @@
 mod apply;
 mod choice;
 mod clauses;
+mod diagram;
+mod dimacs;
 mod encoder;
 mod formulas;
-mod linear;
 mod number;
+mod sum;
 mod terms;
 
-use std::io::Write;
-
-use self::encoder::{Encoder, Facts, Variables};
-use super::buffer::Buffer;
+use self::encoder::{Encoder, StatedValues, Variables};
 use crate::base::budget::Budget;
 use crate::{Cell, Grounding, Node, NodeId, Options, Result, Structure, Value};
 
@@ -64,7 +63,7 @@ pub struct Cnf<'a> {
     grounding: &'a Grounding,
     /// In the order of the cells.
     cells: Vec<(NodeId, Variables)>,
-    facts: Facts,
+    stated: StatedValues,
     variables: usize,
     clauses: usize,
 }
@@ -96,45 +95,8 @@ impl<'a> Cnf<'a> {
             variables: encoder.out.variables(),
             clauses: encoder.out.count,
             cells: encoder.cells,
-            facts: encoder.facts,
+            stated: encoder.stated,
         })
-    }
-
-    /// Writes a grounding in DIMACS format, with a comment for the meaning of each cell's variables:
-    /// `c 1 edge(1, 2)`, `c 2 colour(1) = red` or `c 3 size() bit 0`.
-    ///
-    /// # Errors
-    /// As [`encode`](Self::encode), and if writing fails.
-    pub fn write_dimacs(
-        grounding: &'a Grounding,
-        out: impl Write,
-        options: &Options,
-    ) -> Result<Self> {
-        /// The header needs the counts, so the clauses wait here, each ended by 0.
-        struct Flat(Vec<i32>);
-        impl ClauseSink for Flat {
-            fn add_clause(&mut self, literals: &[i32]) -> Result<()> {
-                self.0.extend(literals.iter().chain([&0]));
-                Ok(())
-            }
-        }
-        let (mut flat, mut out) = (Flat(Vec::new()), Buffer::new(out));
-        let cnf = Self::encode_with(grounding, &mut flat, options)?;
-        for (variable, cell, meaning) in cnf.meanings() {
-            match meaning {
-                Meaning::Holds => writeln!(out, "c {variable} {cell}"),
-                Meaning::Equals(value) => writeln!(out, "c {variable} {cell} = {value}"),
-                Meaning::Bit(bit) => writeln!(out, "c {variable} {cell} bit {bit}"),
-            }
-            out.spill()?;
-        }
-        writeln!(out, "p cnf {} {}", cnf.variables, cnf.clauses);
-        for literal in flat.0 {
-            out.integer(literal);
-            out.text(if literal == 0 { "\n" } else { " " });
-            out.spill()?;
-        }
-        out.flush().map(|()| cnf)
     }
 
     /// The number of variables.
@@ -164,7 +126,7 @@ impl<'a> Cnf<'a> {
     /// The value of a cell when each variable is as `assignment` says.
     /// It is `None` if the node is no cell, or the assignment does not satisfy the clauses.
     pub fn value(&self, cell: NodeId, assignment: impl Fn(i32) -> bool) -> Option<Value<'a>> {
-        if let Some(&value) = self.facts.get(&cell) {
+        if let Some(&value) = self.stated.get(&cell) {
             return Some(value);
         }
         let (_, variables) =

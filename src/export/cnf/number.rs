@@ -1,10 +1,11 @@
 //! Arithmetic and comparisons on encoded integers.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::choice::Choice;
 use super::clauses::{Clauses, FALSE, Lit, Lits, TRUE, extended, negations};
-use super::linear::{Linear, fitting};
+use super::sum::{Binary, WeightedSum, fitting};
 use crate::{Comparison, Result};
 
 /// The most pairs of values for which an operation gets a clause each.
@@ -13,16 +14,18 @@ const MAX_PAIRS: usize = 1 << 14;
 pub(super) const MAX_CHOICES: usize = 1024;
 /// The most values that enter a sum as one term for each step up. Beyond it, bits make fewer terms.
 const MAX_STEPS: usize = 8;
+/// The size of one term of a sum.
+const TERM_BYTES: usize = size_of::<(i128, Lit)>();
 
 #[derive(Clone)]
 pub(super) enum Number {
     Choice(Choice),
-    Linear(Rc<Linear>),
+    Sum(Rc<WeightedSum>),
 }
 
-impl From<Linear> for Number {
-    fn from(linear: Linear) -> Self {
-        Number::Linear(Rc::new(linear))
+impl From<WeightedSum> for Number {
+    fn from(sum: WeightedSum) -> Self {
+        Number::Sum(Rc::new(sum))
     }
 }
 
@@ -49,53 +52,78 @@ impl Number {
     fn bounds(&self) -> [i128; 2] {
         match self {
             Number::Choice(choice) => [choice.values[0], choice.values[choice.len() - 1]],
-            Number::Linear(linear) => linear.bounds,
+            Number::Sum(sum) => sum.bounds,
         }
     }
 
-    fn linear(&self, out: &mut Clauses<'_>) -> Result<Rc<Linear>> {
+    fn to_sum(&self, out: &mut Clauses<'_>) -> Result<Rc<WeightedSum>> {
         let choice = match self {
             Number::Choice(choice) => choice,
-            Number::Linear(linear) => return Ok(linear.clone()),
+            Number::Sum(sum) => return Ok(sum.clone()),
         };
         if choice.len() > MAX_STEPS {
-            return Ok(Rc::new(Linear::binary(choice.bits(out)?, self.bounds())));
+            let [least, greatest] = self.bounds();
+            let binary = Binary { least, bits: choice.bits(out)?.to_vec() };
+            return Ok(Rc::new(binary.to_sum(greatest)));
         }
         let steps = choice.values.windows(2).map(|pair| pair[1] - pair[0]);
         let terms = steps.zip(choice.order(out)?[1..].iter().copied()).collect();
-        Ok(Rc::new(Linear { constant: choice.values[0], terms, bounds: self.bounds() }))
+        Ok(Rc::new(WeightedSum { constant: choice.values[0], terms, bounds: self.bounds() }))
     }
 
-    /// A literal for each of `values` that the number can have, and one for its having none of them.
+    /// A literal for each of `values` that the number can have. The values are distinct.
     pub fn cases(
         &self,
         values: impl Iterator<Item = i128>,
         out: &mut Clauses<'_>,
-    ) -> Result<(Vec<(i128, Lit)>, Lit)> {
+    ) -> Result<Vec<(i128, Lit)>> {
         let [least, greatest] = self.bounds();
-        let values = values.filter(|value| (least..=greatest).contains(value));
-        let cases: Vec<(i128, Lit)> = match self {
-            Number::Choice(choice) => values
-                .map(|value| (value, choice.is(value)))
-                .filter(|&(_, literal)| literal != FALSE)
-                .collect(),
-            Number::Linear(linear) => {
-                let binary = linear.to_binary(out)?;
-                let bits = |value: i128| {
-                    Lits::from_iter(binary.terms.iter().map(|&(weight, bit)| {
-                        if (value - binary.constant) & weight == 0 { -bit } else { bit }
-                    }))
-                };
-                values.map(|value| Ok((value, out.and(&bits(value))?))).collect::<Result<_>>()?
+        let mut cases = Vec::new();
+        match self {
+            Number::Choice(choice) => {
+                for value in values {
+                    out.meter.spend(1)?;
+                    cases.push((value, choice.is(value)));
+                }
             }
-        };
-        let is_covered = matches!(self, Number::Choice(choice) if choice.len() == cases.len());
-        let some = if is_covered {
-            TRUE
-        } else {
-            out.or(&cases.iter().map(|&(_, literal)| literal).collect::<Vec<_>>())?
-        };
-        Ok((cases, -some))
+            Number::Sum(sum) => {
+                let binary = sum.to_binary(out)?;
+                for value in values {
+                    out.meter.spend(1)?;
+                    if (least..=greatest).contains(&value)
+                        && let Some(spelling) = binary.spelling(value)
+                    {
+                        cases.push((value, out.and(&spelling)?));
+                    }
+                }
+            }
+        }
+        cases.retain(|&(_, literal)| literal != FALSE);
+        Ok(cases)
+    }
+
+    /// The [cases](Self::cases) for all values from `low` to `high`.
+    pub fn cases_within(
+        &self,
+        [low, high]: [i128; 2],
+        out: &mut Clauses<'_>,
+    ) -> Result<Vec<(i128, Lit)>> {
+        match self {
+            Number::Choice(choice) => {
+                let values = choice.values.iter().copied();
+                self.cases(values.filter(|value| (low..=high).contains(value)), out)
+            }
+            Number::Sum(sum) => self.cases(low.max(sum.bounds[0])..=high.min(sum.bounds[1]), out),
+        }
+    }
+
+    /// A literal that is true exactly if the number has the value of none of its `cases`.
+    pub fn is_none_of(&self, cases: &[(i128, Lit)], out: &mut Clauses<'_>) -> Result<Lit> {
+        if matches!(self, Number::Choice(choice) if choice.len() == cases.len()) {
+            return Ok(FALSE);
+        }
+        let literals: Vec<Lit> = cases.iter().map(|&(_, literal)| literal).collect();
+        Ok(-out.or(&literals)?)
     }
 
     /// Both as choices, if there are at most `most` pairs of values or one is a constant.
@@ -117,10 +145,16 @@ impl Number {
         if let Some((a, b)) = a.pair(b, MAX_PAIRS / 4).filter(|_| open.len() <= 2) {
             return a.combine(b, out, |a, b| fitting(Some(a + b + offset))).map(Number::Choice);
         }
-        let mut sum = Linear::default();
-        numbers.iter().try_for_each(|number| sum.add(1, &*number.linear(out)?))?;
-        out.hold(32 * sum.terms.len())?;
-        sum.bounds.iter().try_for_each(|&bound| fitting(Some(bound)).map(drop)).map(|()| sum.into())
+        let mut sum = WeightedSum::default();
+        for number in numbers {
+            let part = number.to_sum(out)?;
+            out.hold(TERM_BYTES * part.terms.len())?;
+            sum.add(1, &part)?;
+        }
+        for bound in sum.bounds {
+            fitting(Some(bound))?;
+        }
+        Ok(sum.into())
     }
 
     pub fn product(&self, other: &Self, out: &mut Clauses<'_>) -> Result<Self> {
@@ -131,24 +165,28 @@ impl Number {
             .bounds()
             .into_iter()
             .flat_map(|a| other.bounds().map(|b| fitting(a.checked_mul(b))));
-        let (bounds, mut product) = (hull(corners.collect::<Result<Vec<_>>>()?), Linear::default());
+        let (bounds, mut product) =
+            (hull(corners.collect::<Result<Vec<_>>>()?), WeightedSum::default());
         match (self.as_constant(), other.as_constant()) {
-            (Some(factor), _) => product.add(factor, &*other.linear(out)?)?,
-            (_, Some(factor)) => product.add(factor, &*self.linear(out)?)?,
+            (Some(factor), _) => product.add(factor, &*other.to_sum(out)?)?,
+            (_, Some(factor)) => product.add(factor, &*self.to_sum(out)?)?,
             // Long multiplication.
-            _ => {
-                let (a, b) =
-                    (self.linear(out)?.to_binary(out)?, other.linear(out)?.to_binary(out)?);
-                product.add(a.constant, &b)?;
-                for &(weight, bit) in &a.terms {
-                    let gated =
-                        b.terms.iter().map(|&(own, other)| Ok((own, out.and(&[bit, other])?)));
-                    let terms = gated.chain([Ok((b.constant, bit))]).collect::<Result<_>>()?;
-                    product.add(weight, &Linear { terms, ..Linear::default() })?;
+            (None, None) => {
+                let a = self.to_sum(out)?.to_binary(out)?;
+                let b = other.to_sum(out)?.to_binary(out)?.to_sum(other.bounds()[1]);
+                product.add(a.least, &b)?;
+                for (place, &bit) in a.bits.iter().enumerate() {
+                    let mut row = WeightedSum::default();
+                    for &(weight, literal) in &b.terms {
+                        row.terms.push((weight, out.and(&[bit, literal])?));
+                    }
+                    row.terms.push((b.constant, bit));
+                    product.add(1 << place, &row)?;
                 }
             }
         }
-        Ok(Linear { bounds, ..product }.into())
+        out.hold(TERM_BYTES * product.terms.len())?;
+        Ok(WeightedSum { bounds, ..product }.into())
     }
 
     /// The Euclidean quotient, or the remainder. Either is arbitrary for a zero divisor.
@@ -170,8 +208,8 @@ impl Number {
             Some(constant) => hull(self.bounds().map(|bound| bound.div_euclid(constant))),
             None => [-magnitude(self), magnitude(self)],
         };
-        let quotient = Self::from(Linear::fresh(quotients, out)?);
-        let remainder = Self::from(Linear::fresh([0, (magnitude(divisor) - 1).max(0)], out)?);
+        let quotient = Self::from(WeightedSum::fresh(quotients, out)?);
+        let remainder = Self::from(WeightedSum::fresh([0, (magnitude(divisor) - 1).max(0)], out)?);
         let is_zero = [divisor.test(Comparison::Equal, &Self::constant(0), out)?];
         let rebuilt = Self::sum(&[quotient.product(divisor, out)?, remainder.clone()], out)?;
         self.compare(Comparison::Equal, &rebuilt, &is_zero, out)?;
@@ -183,7 +221,7 @@ impl Number {
         match self {
             _ if self.bounds()[0] >= 0 => Ok(self.clone()),
             Number::Choice(choice) => choice.map(out, |value| Ok(value.abs())).map(Number::Choice),
-            Number::Linear(_) => {
+            Number::Sum(_) => {
                 let is_negative = self.test(Comparison::Less, &Self::constant(0), out)?;
                 Self::if_then_else(is_negative, &self.times(-1, out)?, self, out)
             }
@@ -205,25 +243,31 @@ impl Number {
         if let Some(constants) = cases.iter().map(constant).collect::<Option<Vec<_>>>() {
             return Choice::grouped(constants, out).map(Number::Choice);
         }
-        let mut values = std::collections::BTreeSet::new();
-        let are_few = cases.iter().all(|(_, number)| match number {
-            Number::Choice(choice) => {
-                values.extend(choice.values.iter());
-                values.len() <= MAX_CHOICES.max(cases.len())
-            }
-            Number::Linear(_) => false,
-        });
-        let result = match are_few {
-            true => Number::Choice(Choice::fresh(values.into_iter().collect(), out)?),
-            false => {
-                Linear::fresh(hull(cases.iter().flat_map(|(_, number)| number.bounds())), out)?
-                    .into()
+        let result = match Self::few_values(cases, out)? {
+            Some(values) => Number::Choice(Choice::fresh(values, out)?),
+            None => {
+                let bounds = hull(cases.iter().flat_map(|(_, number)| number.bounds()));
+                WeightedSum::fresh(bounds, out)?.into()
             }
         };
         cases.iter().try_for_each(|(condition, number)| {
             result.compare(Comparison::Equal, number, &negations(condition), out)
         })?;
         Ok(result)
+    }
+
+    /// The values that the cases can have, if they are few enough for a literal each.
+    fn few_values(cases: &[(Lits, Self)], out: &mut Clauses<'_>) -> Result<Option<Vec<i128>>> {
+        let mut values = BTreeSet::new();
+        for (_, number) in cases {
+            let Number::Choice(choice) = number else { return Ok(None) };
+            out.meter.spend(choice.len())?;
+            values.extend(choice.values.iter().copied());
+            if values.len() > MAX_CHOICES.max(cases.len()) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(values.into_iter().collect()))
     }
 
     /// A literal that is true exactly if the comparison is.
@@ -280,14 +324,14 @@ impl Number {
             }
             (_, Some((a, b))) => a.at_most(b, gap, unless, out),
             (Comparison::Equal, None) => {
-                self.linear(out)?.equate(&*other.linear(out)?, unless, out)
+                self.to_sum(out)?.equate(&*other.to_sum(out)?, unless, out)
             }
             (Comparison::NotEqual, None) => {
                 let is_less = out.fresh()?;
                 self.compare(Comparison::Less, other, &extended(unless, -is_less), out)?;
                 other.compare(Comparison::Less, self, &extended(unless, is_less), out)
             }
-            (_, None) => self.linear(out)?.at_most(&*other.linear(out)?, gap, unless, out),
+            (_, None) => self.to_sum(out)?.at_most(&*other.to_sum(out)?, gap, unless, out),
         }
     }
 }

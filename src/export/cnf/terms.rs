@@ -1,8 +1,8 @@
 //! Arithmetic nodes and aggregates as encoded numbers.
 
 use super::encoder::{Encoder, Fraction, lcm, needs_smt};
-use super::linear::{Linear, fitting};
 use super::number::Number;
+use super::sum::{WeightedSum, fitting};
 use crate::{Comparison, Node, NodeId, Result, TypeId, Value};
 
 impl Encoder<'_> {
@@ -66,7 +66,8 @@ impl Encoder<'_> {
                     .map(|&condition| Ok((1, self.exact(condition)?)))
                     .collect::<Result<_>>()?;
                 Fraction(
-                    Linear { constant: 0, terms, bounds: [0, conditions.len() as i128] }.into(),
+                    WeightedSum { constant: 0, terms, bounds: [0, conditions.len() as i128] }
+                        .into(),
                     1,
                 )
             }

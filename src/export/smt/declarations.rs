@@ -2,45 +2,10 @@
 
 use std::io::Write;
 
-use fixedbitset::FixedBitSet;
-use hashbrown::HashSet;
-
-use super::SmtWriter;
 use super::names::Names;
+use super::seen::Seen;
+use super::{CellForm, SmtWriter};
 use crate::{Result, Structure, SymbolId, TypeId, Value};
-
-/// A set of cells of one symbol.
-pub(super) enum Seen {
-    Bits { shape: Vec<usize>, ranks: FixedBitSet },
-    Hashed(HashSet<Box<[u32]>>),
-}
-
-impl Seen {
-    fn new(shape: Vec<usize>) -> Self {
-        match shape
-            .iter()
-            .try_fold(1, |all: usize, &length| all.checked_mul(length))
-            .filter(|&all| all <= 1 << 28)
-        {
-            Some(all) => Self::Bits { shape, ranks: FixedBitSet::with_capacity(all) },
-            None => Self::Hashed(HashSet::new()),
-        }
-    }
-
-    /// Whether the cell is new.
-    #[inline]
-    pub fn insert(&mut self, indices: &[u32]) -> bool {
-        match self {
-            Self::Bits { shape, ranks } => !ranks.put(
-                indices
-                    .iter()
-                    .zip(shape)
-                    .fold(0, |rank, (&at, length)| rank * *length + at as usize),
-            ),
-            Self::Hashed(cells) => !cells.contains(indices) && cells.insert(indices.into()),
-        }
-    }
-}
 
 impl<W: Write> SmtWriter<W> {
     pub(super) fn declare_sort(&mut self, structure: &Structure, ty: TypeId) -> Result<()> {
@@ -56,41 +21,49 @@ impl<W: Write> SmtWriter<W> {
         self.out.spill()
     }
 
-    pub(super) fn declare(&mut self, structure: &Structure, id: SymbolId) -> Result<()> {
+    pub(super) fn declare(
+        &mut self,
+        structure: &Structure,
+        id: SymbolId,
+        form: CellForm,
+    ) -> Result<()> {
         let (names, symbol) = (Names(structure), structure.vocabulary().symbol(id));
         let (arguments, range) = (symbol.arguments(), symbol.range());
         arguments.iter().chain([&range]).try_for_each(|&ty| self.declare_sort(structure, ty))?;
         if let Some(rest) = structure.remaining(id) {
             return self.define_table(structure, id, rest);
         }
-        let sorts: Vec<String> = arguments.iter().map(|&ty| names.sort(ty).to_string()).collect();
-        writeln!(
-            self.out,
-            "(declare-fun {} ({}) {})",
-            names.symbol(id),
-            sorts.join(" "),
-            names.sort(range)
-        );
-        for (tuple, value) in structure.entries(id) {
-            writeln!(
-                self.out,
-                "(assert (= {} {}))",
-                names.application(id, tuple),
-                names.value(range, value)
-            );
-            self.out.spill()?;
+        if form == CellForm::Application {
+            self.declare_function(structure, id)?;
         }
-        if let Some(restriction) = names.restriction(range).filter(|_| !structure.is_known(id)) {
+        if let Some(restriction) = names.restriction(range)
+            && !structure.is_known(id)
+        {
+            let name = names.symbol(id);
+            let sort = names.sort(range);
             self.out.stream(format_args!(
-                "(define-fun {}-in-range ((x {})) Bool {restriction})\n",
-                names.symbol(id),
-                names.sort(range)
+                "(define-fun {name}-in-range ((x {sort})) Bool {restriction})\n"
             ))?;
-            let shape =
-                arguments.iter().map(|&ty| structure.domain(ty).map_or(0, |domain| domain.len()));
-            self.symbols[id.index()].restricted = Some(Seen::new(shape.collect()));
+            self.symbols[id.index()].restricted = Some(Seen::new(structure.shape(id)?));
         }
         Ok(())
+    }
+
+    /// A function, with an equation for each value that is known.
+    fn declare_function(&mut self, structure: &Structure, id: SymbolId) -> Result<()> {
+        let names = Names(structure);
+        let symbol = structure.vocabulary().symbol(id);
+        let sorts: Vec<String> =
+            symbol.arguments().iter().map(|&ty| names.sort(ty).to_string()).collect();
+        let range = names.sort(symbol.range());
+        writeln!(self.out, "(declare-fun {} ({}) {range})", names.symbol(id), sorts.join(" "));
+        for (tuple, value) in structure.entries(id) {
+            let application = names.application(id, tuple);
+            let value = names.value(symbol.range(), value);
+            writeln!(self.out, "(assert (= {application} {value}))");
+            self.out.spill()?;
+        }
+        self.out.spill()
     }
 
     /// A table that lists only its exceptions.

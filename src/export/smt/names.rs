@@ -5,6 +5,7 @@
 
 use std::fmt::{self, Display};
 
+use crate::logic::domain::Stretch;
 use crate::syntax::print::displayed;
 use crate::{Structure, SymbolId, TypeId, TypeKind, Value};
 
@@ -74,37 +75,54 @@ impl<'a> Names<'a> {
             if arguments.is_empty() {
                 return self.symbol(symbol).fmt(f);
             }
-            write!(f, "({}", self.symbol(symbol))?;
+            write!(f, "({}{})", self.symbol(symbol), self.arguments(symbol, &arguments))
+        })
+    }
+
+    /// The name of a constant that stands for a symbol on these arguments.
+    #[cfg(feature = "smt")]
+    pub fn constant(self, symbol: SymbolId, arguments: Vec<Value<'a>>) -> impl Display {
+        displayed(move |f| {
+            write!(f, "|{}{}|", self.symbol(symbol), self.arguments(symbol, &arguments))
+        })
+    }
+
+    /// Each argument after a space.
+    fn arguments(self, symbol: SymbolId, arguments: &[Value<'a>]) -> impl Display {
+        displayed(move |f| {
             let types = self.0.vocabulary().symbol(symbol).arguments();
-            types
-                .iter()
-                .zip(&arguments)
-                .try_for_each(|(&ty, &value)| write!(f, " {}", self.value(ty, value)))?;
-            f.write_str(")")
+            for (&ty, &value) in types.iter().zip(arguments) {
+                write!(f, " {}", self.value(ty, value))?;
+            }
+            Ok(())
         })
     }
 
     /// That the term `x` is in a finite type, unless its sort sees to that.
     pub fn restriction(self, ty: TypeId) -> Option<impl Display> {
         let domain = self.0.domain(ty).filter(|_| ty != TypeId::BOOL && !self.is_datatype(ty))?;
-        let range = if ty.kind() == TypeKind::Names {
-            Some(0..=domain.len() as i64 - 1)
-        } else {
-            domain.as_range()
+        let between = move |low: Value<'a>, high: Value<'a>| {
+            let low = self.value(ty, low);
+            let high = self.value(ty, high);
+            displayed(move |f| write!(f, "(and (<= {low} x) (<= x {high}))"))
         };
-        Some(displayed(move |f| match &range {
-            Some(range) => {
-                let [low, high] =
-                    [*range.start(), *range.end()].map(|bound| self.value(ty, Value::Int(bound)));
-                write!(f, "(and (<= {low} x) (<= x {high}))")
+        Some(displayed(move |f| {
+            if ty.kind() == TypeKind::Names {
+                return between(Value::Int(0), Value::Int(domain.len() as i64 - 1)).fmt(f);
             }
-            None => {
-                f.write_str("(or false false")?;
-                domain
-                    .iter()
-                    .try_for_each(|element| write!(f, " (= x {})", self.value(ty, element)))?;
-                f.write_str(")")
+            if let Some(range) = domain.as_range() {
+                return between(Value::Int(*range.start()), Value::Int(*range.end())).fmt(f);
             }
+            f.write_str("(or false false")?;
+            for stretch in domain.stretches() {
+                match stretch {
+                    Stretch::One(element) => write!(f, " (= x {})", self.value(ty, element))?,
+                    Stretch::Range(first, last) => {
+                        write!(f, " {}", between(Value::Int(first), Value::Int(last)))?
+                    }
+                }
+            }
+            f.write_str(")")
         }))
     }
 }

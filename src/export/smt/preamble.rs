@@ -6,6 +6,9 @@ use super::SmtWriter;
 use super::names::Names;
 use crate::{Assertion, Batch, Node, NodeId, Result, SymbolId, TypeId};
 
+/// The most cells that are listed for one application. Beyond it, only its own value is restricted.
+const MAX_REACHED: u128 = 1 << 16;
+
 impl<W: Write> SmtWriter<W> {
     /// The nodes that need something written before the assertions, operands first.
     pub(super) fn survey(&mut self, batch: &Batch, assertions: &[Assertion]) -> Vec<NodeId> {
@@ -25,11 +28,12 @@ impl<W: Write> SmtWriter<W> {
                         || operands.iter().any(|&operand| !batch.operands(operand).is_empty()))
             };
             let is_special = match node {
-                _ if count == 0 => false,
+                // A cell that nothing uses directly may be one that an application stands for.
                 Node::Cell(cell) => self.symbols[cell.symbol().index()]
                     .restricted
                     .as_mut()
                     .is_some_and(|seen| seen.insert(cell.indices())),
+                _ if count == 0 => false,
                 Node::Not(operand) => visit(&[operand], 1),
                 Node::And(operands) | Node::Or(operands) => visit(operands, 1),
                 Node::Compare(_, a, b) => visit(&[a, b], 1),
@@ -65,7 +69,8 @@ impl<W: Write> SmtWriter<W> {
         self.definitions.resize(self.uses.len(), 0);
         self.definitions[id.index()] = self.defined;
         match node {
-            Node::Apply(symbol, _) if self.symbols[symbol.index()].restricted.is_some() => {
+            Node::Apply(symbol, arguments) if self.symbols[symbol.index()].restricted.is_some() => {
+                self.restrict_reached(batch, symbol, arguments)?;
                 self.restrict(batch, symbol, id)
             }
             _ => Ok(()),
@@ -77,6 +82,34 @@ impl<W: Write> SmtWriter<W> {
         self.out.text("(assert");
         self.out.piece(&self.symbols[symbol.index()].range_test);
         self.around(batch, &[application], [""], "))\n", 0)
+    }
+
+    /// Asserts that each cell that an application may stand for is in its range. A streamed batch
+    /// has no nodes for them.
+    fn restrict_reached(
+        &mut self,
+        batch: &Batch,
+        symbol: SymbolId,
+        arguments: &[NodeId],
+    ) -> Result<()> {
+        let reach = batch.reach(symbol, arguments);
+        if reach.tuple_count() > MAX_REACHED || !self.covered.insert((symbol, reach.fixed.clone()))
+        {
+            return Ok(());
+        }
+        let structure = batch.structure();
+        let declared = &mut self.symbols[symbol.index()];
+        let Some(seen) = &mut declared.restricted else { return Ok(()) };
+        for tuple in reach.open_tuples() {
+            if seen.insert(&tuple) {
+                let arguments = structure.arguments(symbol, &tuple).collect();
+                self.out.text("(assert");
+                self.out.piece(&declared.range_test);
+                writeln!(self.out, " {}))", Names(structure).application(symbol, arguments));
+                self.out.spill()?;
+            }
+        }
+        Ok(())
     }
 
     /// Starts a definition, and gives its number.

@@ -5,7 +5,7 @@ use std::iter::repeat;
 
 use super::names::Names;
 use super::{Declared, SmtWriter};
-use crate::export::buffer::{Buffer, Short, needs_stack, with_more_stack};
+use crate::export::buffer::{Buffer, needs_stack, with_more_stack};
 use crate::{Batch, Cell, Comparison, Node, NodeId, Result, Structure, TypeId, Value};
 
 /// The most literals that are written without emptying the buffer.
@@ -51,13 +51,10 @@ impl<W: Write> SmtWriter<W> {
     /// Writes a cell or its negation, or returns false.
     #[inline(always)]
     fn literal(&mut self, batch: &Batch, id: NodeId) -> bool {
-        const CLOSINGS: [Short; 2] = [Short::new(b")").unwrap(), Short::new(b"))").unwrap()];
         let (atom, sign) = if let Node::Not(atom) = batch.node(id) { (atom, 1) } else { (id, 0) };
         let Node::Cell(cell) = batch.node(atom) else { return false };
-        let Declared { openings, arguments, .. } = &self.symbols[cell.symbol().index()];
-        if arguments.is_empty()
-            || !self.out.spelt(&openings[sign], arguments, cell.indices(), CLOSINGS[sign])
-        {
+        let Declared { openings, closings, arguments, .. } = &self.symbols[cell.symbol().index()];
+        if !self.out.spelt(&openings[sign], arguments, cell.indices(), closings[sign]) {
             self.cell(batch, cell, sign);
         }
         true
@@ -70,7 +67,7 @@ impl<W: Write> SmtWriter<W> {
         for (&ty, &index) in symbol.arguments.iter().zip(cell.indices()) {
             element(&mut self.out, batch.structure(), ty, index);
         }
-        self.out.text(&"))"[..sign + usize::from(!symbol.arguments.is_empty())]);
+        self.out.short(symbol.closings[sign]);
     }
 
     fn compound(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use crate::logic::check::CheckedRule;
 use crate::logic::typed::{Binder, Expr, Op, Slot, slots_of};
+use crate::logic::value::Constant;
 use crate::logic::vocabulary::{SymbolId, TypeId, Vocabulary};
 
 /// `symbol(head) [= value] <- ∃ locals: body`.
@@ -10,6 +11,8 @@ pub(super) struct Clause {
     pub symbol: SymbolId,
     /// The same slots and types in every clause of a symbol.
     pub head: Vec<Binder>,
+    /// For each argument, the constant that the rule has there, if any. The body says so too.
+    pub constants: Vec<Option<Constant>>,
     pub locals: Vec<Binder>,
     /// It implies that the value is defined.
     pub body: Expr,
@@ -64,7 +67,9 @@ impl Clause {
             .map(|value| Expr::formula(Op::InType(value.ty.widened()), vec![value.clone()]));
         let body =
             rename(&Expr::and([rule.body.clone()].into_iter().chain(equalities).chain(defined)));
-        Self { symbol: rule.symbol, head, locals, body, value: rule.value.as_ref().map(rename) }
+        let constants = rule.head.args.iter().map(Expr::as_constant).collect();
+        let value = rule.value.as_ref().map(rename);
+        Self { symbol: rule.symbol, head, constants, locals, body, value }
     }
 
     /// The clauses that `!x, y: p(x, y) <=> formula` amounts to: one for each side that is such an atom.
@@ -88,6 +93,7 @@ impl Clause {
             let is_general = head.len() == binders.len() && slots_of(&head) == slots_of(&binders);
             (is_general && body.symbols().all(|used| used != symbol)).then(|| Self {
                 symbol,
+                constants: vec![None; head.len()],
                 head,
                 locals: Vec::new(),
                 body: body.clone(),

@@ -8,6 +8,7 @@
 use super::acyclic::is_acyclic;
 use super::clause::{Clause, applied};
 use super::component::{Component, Recursion};
+use super::heads::for_all_atoms;
 use super::program::{Predicate, Program, StandsFor, fresh_name};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -16,41 +17,43 @@ use crate::grounder::Method;
 use crate::logic::structure::Structure;
 use crate::logic::typed::{Expr, Op};
 use crate::logic::value::Comparison;
-use crate::logic::vocabulary::{SymbolId, TypeId, TypeKind, Vocabulary};
+use crate::logic::vocabulary::{
+    LEVEL_FUNCTION_PREFIX, LEVEL_TYPE_PREFIX, SymbolId, TypeId, TypeKind, Vocabulary,
+};
 
 /// Adds any helpers that the formula needs to `structure`.
 pub(super) fn encode(
     component: &Component,
     method: Method,
     structure: &mut Structure,
+    scratch: &mut Structure,
     budget: &Budget,
 ) -> Result<Expr> {
-    let vocabulary = structure.vocabulary().clone();
-    let mut parts = vec![rules_hold(component.clauses.iter(), &vocabulary)];
-    let program =
-        component.is_recursive().then(|| Program::new(component, structure)).transpose()?;
-    match program {
-        Some(program) if method == Method::Unreduced || !is_acyclic(&program, method, budget)? => {
+    let mut parts = vec![rules_hold(component.clauses.iter(), structure.vocabulary())];
+    if component.is_recursive() {
+        let program = Program::new(component, structure, scratch)?;
+        if method == Method::Unreduced || !is_acyclic(&program, method, budget)? {
             let levels = Levels::declare(&program, structure)?;
-            parts.extend(
-                (0..program.predicates.len()).map(|at| levels.justify(at, component.recursion)),
-            );
+            for at in 0..program.predicates.len() {
+                parts.push(levels.justify(at, component.recursion));
+            }
+            return Ok(Expr::and(parts));
         }
-        _ => parts.extend(component.by_symbol().map(|clauses| {
-            let fires = Expr::or(clauses.iter().map(Clause::fires));
-            let is_predicate = clauses[0].value.is_none();
-            Expr::quantified(
-                true,
-                &clauses[0].head,
-                if is_predicate {
-                    clauses[0].conclusion(&vocabulary).implies(fires)
-                } else {
-                    fires
-                },
-            )
-        })),
+    }
+    for clauses in component.by_symbol() {
+        parts.push(atoms_are_derived(clauses, structure.vocabulary()));
     }
     Ok(Expr::and(parts))
+}
+
+/// That each true atom of a predicate, or each tuple of a function, has one of its `clauses` that fires.
+fn atoms_are_derived(clauses: &[Clause], vocabulary: &Vocabulary) -> Expr {
+    let first = &clauses[0];
+    let needs_clause =
+        if first.value.is_none() { first.conclusion(vocabulary) } else { Expr::truth(true) };
+    for_all_atoms(&first.head, clauses, &|clauses| {
+        needs_clause.implies(Expr::or(clauses.iter().map(|clause| clause.fires())))
+    })
 }
 
 fn rules_hold<'a>(clauses: impl Iterator<Item = &'a Clause>, vocabulary: &Vocabulary) -> Expr {
@@ -88,11 +91,15 @@ impl<'a> Levels<'a> {
             .fold(0, u128::saturating_add);
         let name_of =
             |predicate: &Predicate| program.structure.vocabulary().symbol(predicate.source).name();
-        let name = fresh_name(structure, &format!("Level_{}", name_of(&program.predicates[0])));
+        let name = fresh_name(
+            structure,
+            &format!("{LEVEL_TYPE_PREFIX}{}", name_of(&program.predicates[0])),
+        );
         let ty = structure.vocabulary_mut().add_type(&name, TypeKind::Integers)?;
         structure.set_range(ty, 1..=i64::try_from(atoms.max(1)).unwrap_or(i64::MAX))?;
         let functions = program.predicates.iter().map(|predicate| {
-            let name = fresh_name(structure, &format!("level_{}", name_of(predicate)));
+            let name =
+                fresh_name(structure, &format!("{LEVEL_FUNCTION_PREFIX}{}", name_of(predicate)));
             let arguments: Vec<TypeId> = predicate.head.iter().map(|binder| binder.ty).collect();
             structure.vocabulary_mut().add_helper(&name, &arguments, ty)
         });
@@ -127,8 +134,8 @@ impl<'a> Levels<'a> {
             Expr::formula(Op::Compare(comparison), vec![level, own.clone()])
         };
         // A comparison on an undefined argument is false, as is the atom, and that is so from the start.
-        let bodies = |surely: bool| {
-            Expr::or(predicate.clauses.iter().map(|clause| {
+        let bodies = |clauses: &[&Clause], surely: bool| {
+            Expr::or(clauses.iter().map(|clause| {
                 let body = program.map_literals(&clause.body, &mut |literal, own| {
                     let Some((at, atom, sign)) = own else { return literal.clone() };
                     let meaning = self.meaning(at, &atom.args);
@@ -148,12 +155,12 @@ impl<'a> Levels<'a> {
             }))
         };
         let is_true = self.meaning(at, &own.args);
-        let false_side = (recursion == Recursion::ThroughNegation)
-            .then(|| bodies(false).implies(is_true.clone()));
-        Expr::quantified(
-            true,
-            &predicate.head,
-            Expr::and([is_true.implies(bodies(true))].into_iter().chain(false_side)),
-        )
+        for_all_atoms(&predicate.head, &predicate.clauses, &|clauses| {
+            let true_side = is_true.implies(bodies(clauses, true));
+            if recursion != Recursion::ThroughNegation {
+                return true_side;
+            }
+            Expr::and([true_side, bodies(clauses, false).implies(is_true.clone())])
+        })
     }
 }

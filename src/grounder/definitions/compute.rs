@@ -28,10 +28,11 @@ pub(super) fn compute(
     component: &Component,
     method: Method,
     structure: &Structure,
+    scratch: &mut Structure,
     budget: &Budget,
 ) -> Outcome<Vec<Table>> {
     if component.is_recursive() {
-        let program = Program::new(component, structure)?;
+        let program = Program::new(component, structure, scratch)?;
         return well_founded(&program, &mut *method.evaluator(&program.structure, budget), budget);
     }
     let (symbol, mut evaluator) = (component.symbols[0], method.evaluator(structure, budget));

@@ -67,8 +67,12 @@ impl Derived {
         self.runs.iter().map(|run| run.tuples.len()).sum()
     }
 
-    pub fn has_news(&self) -> bool {
-        self.news.is_some()
+    pub fn news(&self) -> Option<&Relation> {
+        self.news.as_deref()
+    }
+
+    pub fn forget_news(&mut self) {
+        self.news = None;
     }
 
     /// The function's value on a tuple, if that is derived.

@@ -9,6 +9,7 @@ use super::clause::Clause;
 use super::compute::{Mismatch, Outcome, Values, total};
 use super::derived::Derived;
 use super::program::{Predicate, Program, StandsFor};
+use super::watch::Watches;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::bits::{Relation, RelationBuilder};
@@ -22,18 +23,12 @@ pub(super) fn well_founded(
     evaluator: &mut dyn Evaluator,
     budget: &Budget,
 ) -> Outcome<Vec<Table>> {
-    let mut has_negation = false;
-    for clause in program.predicates.iter().flat_map(|predicate| &predicate.clauses) {
-        program.map_literals(&clause.body, &mut |literal, own| {
-            has_negation |= matches!(own, Some((_, _, false)));
-            literal.clone()
-        });
-    }
+    let watches = Watches::new(program);
     let nothing =
         program.predicates.iter().map(|predicate| Derived::new(program, predicate, budget));
     let nothing: Vec<Derived> = nothing.collect::<Result<_>>()?;
     let mut least = |assumed: &[Derived]| {
-        Fixpoint { program, assumed, derived: nothing.clone(), budget }.run(evaluator)
+        Fixpoint { program, assumed, derived: nothing.clone(), budget }.run(&watches, evaluator)
     };
     let count = |all: &[Derived]| all.iter().map(Derived::len).sum::<usize>();
     let mut certain = nothing.clone();
@@ -42,7 +37,7 @@ pub(super) fn well_founded(
             Ok(possible) => possible,
             Err(mismatch) => return Ok(Err(mismatch)),
         };
-        let next = if has_negation { least(&possible)? } else { Ok(possible.clone()) };
+        let next = if watches.has_negation { least(&possible)? } else { Ok(possible.clone()) };
         let before = count(&std::mem::replace(
             &mut certain,
             next.ok().expect("a graph can hold any values"),
@@ -97,28 +92,37 @@ struct Fixpoint<'a> {
 }
 
 impl Fixpoint<'_> {
-    fn run(mut self, evaluator: &mut dyn Evaluator) -> Outcome<Vec<Derived>> {
-        let (program, budget) = (self.program, self.budget);
-        // Facts and other clauses without recursion have nothing to add after the first round.
-        let mut active: Vec<Vec<&Clause>> =
-            program.predicates.iter().map(|predicate| predicate.clauses.iter().collect()).collect();
-        for round in 0_u64.. {
+    fn run(mut self, watches: &Watches, evaluator: &mut dyn Evaluator) -> Outcome<Vec<Derived>> {
+        let mut woken = watches.clauses.clone();
+        let mut is_first = true;
+        // The predicates that the last round added to.
+        let mut changed: Vec<usize> = Vec::new();
+        while !woken.is_empty() {
             let mut found = Vec::new();
-            for ((predicate, clauses), derived) in
-                program.predicates.iter().zip(&active).zip(&self.derived)
-            {
-                match self.derive(predicate, clauses, derived, round == 0, evaluator)? {
-                    Ok(news) => found.push(news),
+            for ids in woken.chunk_by(|a, b| a.predicate == b.predicate) {
+                let at = ids[0].predicate;
+                let predicate = &self.program.predicates[at];
+                let clauses: Vec<&Clause> =
+                    ids.iter().map(|id| &predicate.clauses[id.clause]).collect();
+                match self.derive(predicate, &clauses, &self.derived[at], is_first, evaluator)? {
+                    Ok((tuples, values)) => found.push((at, tuples, values)),
                     Err(mismatch) => return Ok(Err(mismatch)),
                 }
             }
-            for (derived, (tuples, values)) in self.derived.iter_mut().zip(found) {
-                derived.add(tuples, values.as_ref(), budget)?;
+            is_first = false;
+            for at in changed.drain(..) {
+                self.derived[at].forget_news();
             }
-            if !self.derived.iter().any(Derived::has_news) {
-                break;
+            woken.clear();
+            for (at, tuples, values) in found {
+                self.derived[at].add(tuples, values.as_ref(), self.budget)?;
+                if let Some(news) = self.derived[at].news() {
+                    watches.wake(at, news, &mut woken);
+                    changed.push(at);
+                }
             }
-            active.iter_mut().for_each(|clauses| clauses.retain(|clause| !clause.body.known));
+            woken.sort_unstable();
+            woken.dedup();
         }
         Ok(Ok(self.derived))
     }

@@ -8,7 +8,9 @@ mod component;
 mod compute;
 mod derived;
 mod fixpoint;
+mod heads;
 mod program;
+mod watch;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -18,13 +20,13 @@ use fixedbitset::FixedBitSet;
 use self::component::{Component, components};
 use self::compute::{Mismatch, compute};
 use super::Method;
-use super::driver::blame;
 use crate::ast::report::Statistics;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::logic::structure::Structure;
 use crate::logic::theory::{Checked, Theory};
 use crate::logic::typed::{Binder, Expr};
+use crate::syntax::blame::blame;
 
 /// A theory without definitions, that has the same models but for helper symbols.
 pub(super) struct Reduced {
@@ -56,7 +58,8 @@ pub(super) fn reduce(
     structure: Structure,
     budget: &Budget,
 ) -> Result<Reduced> {
-    let given = structure.clone();
+    let given = structure.without_tables();
+    let mut scratch = given.clone();
     let blamed = |index: usize| {
         let given = &given;
         move |error| blame(error, index, theory, given)
@@ -97,8 +100,9 @@ pub(super) fn reduce(
             continue;
         }
         budget.begin(*sentence, sentences.len(), true);
-        let outcome =
-            reduced.adopt(*sentence, component, method, budget).map_err(blamed(*sentence))?;
+        let outcome = reduced
+            .adopt(*sentence, component, method, &mut scratch, budget)
+            .map_err(blamed(*sentence))?;
         if is_equivalence {
             formulas[*sentence].clear();
         }
@@ -131,7 +135,7 @@ pub(super) fn reduce(
             let started = Instant::now();
             budget.begin(*sentence, sentences.len(), true);
             formulas[*sentence].push(
-                completion::encode(component, method, &mut reduced.structure, budget)
+                completion::encode(component, method, &mut reduced.structure, &mut scratch, budget)
                     .map_err(blamed(*sentence))?,
             );
             reduced.statistics[*sentence].time += started.elapsed();
@@ -151,9 +155,10 @@ impl Reduced {
         sentence: usize,
         component: &Component,
         method: Method,
+        scratch: &mut Structure,
         budget: &Budget,
     ) -> Result<Result<(), Mismatch>> {
-        let tables = match compute(component, method, &self.structure, budget)? {
+        let tables = match compute(component, method, &self.structure, scratch, budget)? {
             Ok(tables) => tables,
             Err(mismatch) => return Ok(Err(mismatch)),
         };

@@ -4,6 +4,8 @@
 //! atom that reads the function waits for it. With negation it is the function's graph, as it then
 //! matters when a value is ruled out.
 
+use hashbrown::HashMap;
+
 use super::clause::Clause;
 use super::component::{Component, Recursion};
 use crate::base::error::Result;
@@ -36,6 +38,8 @@ pub(super) struct Program {
     pub structure: Structure,
     /// In the order of the component's symbols. They have no tables attached; the parameters do.
     pub predicates: Vec<Predicate>,
+    /// The position of each by its id.
+    positions: HashMap<SymbolId, usize>,
     /// A slot that no clause uses, nor any after it.
     pub free_slot: usize,
 }
@@ -43,53 +47,59 @@ pub(super) struct Program {
 /// A name that starts with `stem` and is not declared.
 pub(super) fn fresh_name(structure: &Structure, stem: &str) -> String {
     let stem = stem.replace(['\'', '"'], "_");
-    let mut names =
-        (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}{number}") });
-    names.find(|name| !structure.vocabulary().is_taken(name)).expect("there is no end to the names")
+    let vocabulary = structure.vocabulary();
+    let mut name = stem.clone();
+    // No earlier name ends in this number, unless the author chose so.
+    let mut number = vocabulary.symbols().len() + vocabulary.type_count();
+    while vocabulary.is_taken(&name) {
+        name = format!("{stem}{number}");
+        number += 1;
+    }
+    name
+}
+
+impl Predicate {
+    /// The predicate that stands for one of the component's symbols, as yet without clauses.
+    fn declare(component: &Component, source: SymbolId, scratch: &mut Structure) -> Result<Self> {
+        let mut head = component.head(source).to_vec();
+        let range = scratch.vocabulary().symbol(source).range();
+        let stands_for = match component.recursion {
+            _ if range == TypeId::BOOL => StandsFor::Itself,
+            Recursion::ThroughNegation => StandsFor::Graph,
+            Recursion::None | Recursion::Circular | Recursion::Positive => StandsFor::HavingValue,
+        };
+        if stands_for == StandsFor::Graph {
+            head.push(Binder { name: "value".into(), ty: range, slot: slot(head.len())? });
+        }
+        let mut id = source;
+        if stands_for != StandsFor::Itself {
+            let name = fresh_name(scratch, "_");
+            let types: Vec<TypeId> = head.iter().map(|binder| binder.ty).collect();
+            id = scratch.vocabulary_mut().add_predicate(&name, &types)?;
+        }
+        Ok(Self { id, source, stands_for, head, clauses: Vec::new() })
+    }
 }
 
 impl Program {
-    pub fn new(component: &Component, known: &Structure) -> Result<Self> {
-        let binders = component.clauses.iter().flat_map(|clause| {
-            clause.body.descendants().flat_map(|node| node.op.binders()).chain(&clause.locals)
-        });
-        let highest = binders
-            .map(|binder| usize::from(binder.slot))
-            .chain(component.clauses.iter().map(|clause| clause.head.len()))
-            .max();
-        let mut program = Self {
-            structure: known.without_tables(),
-            predicates: Vec::new(),
-            free_slot: highest.unwrap_or(0) + 1,
-        };
-        for &source in &component.symbols {
-            let (mut head, range) =
-                (component.head(source).to_vec(), known.vocabulary().symbol(source).range());
-            let stands_for = match component.recursion {
-                _ if range == TypeId::BOOL => StandsFor::Itself,
-                Recursion::ThroughNegation => StandsFor::Graph,
-                _ => StandsFor::HavingValue,
-            };
-            if stands_for == StandsFor::Graph {
-                head.push(Binder { name: "value".into(), ty: range, slot: slot(head.len())? });
+    /// It declares its predicates in `scratch`, which has the domains of `known`. Sharing that
+    /// between programs spares each a copy of the vocabulary.
+    pub fn new(component: &Component, known: &Structure, scratch: &mut Structure) -> Result<Self> {
+        let mut highest_slot = 0;
+        for clause in &component.clauses {
+            let inner = clause.body.descendants().flat_map(|node| node.op.binders());
+            for binder in inner.chain(&clause.locals) {
+                highest_slot = highest_slot.max(usize::from(binder.slot));
             }
-            let (name, types): (_, Vec<_>) = (
-                fresh_name(&program.structure, &format!("_{}", source.index())),
-                head.iter().map(|binder| binder.ty).collect(),
-            );
-            let id = if stands_for == StandsFor::Itself {
-                source
-            } else {
-                program.structure.vocabulary_mut().add_predicate(&name, &types)?
-            };
-            program.predicates.push(Predicate {
-                id,
-                source,
-                stands_for,
-                head,
-                clauses: Vec::new(),
-            });
+            highest_slot = highest_slot.max(clause.head.len());
         }
+        let mut predicates = Vec::new();
+        for &source in &component.symbols {
+            predicates.push(Predicate::declare(component, source, scratch)?);
+        }
+        let positions = predicates.iter().enumerate().map(|(at, own)| (own.id, at)).collect();
+        let structure = scratch.without_tables();
+        let mut program = Self { structure, predicates, positions, free_slot: highest_slot + 1 };
         let attach = |expr: &Expr| {
             expr.rewrite(&mut |node| match node.op {
                 Op::Apply(symbol, _) if component.symbols.binary_search(&symbol).is_err() => {
@@ -137,8 +147,7 @@ impl Program {
     /// The position of the predicate that a formula is an atom of.
     pub fn of_atom(&self, formula: &Expr) -> Option<usize> {
         let (Op::Apply(symbol, _), TypeId::BOOL) = (&formula.op, formula.ty) else { return None };
-        self.for_source(*symbol)
-            .or_else(|| self.predicates.iter().position(|predicate| predicate.id == *symbol))
+        self.positions.get(symbol).copied()
     }
 
     /// A body with each literal replaced. `replace` gets the literal, and for one of the predicates

@@ -1,0 +1,43 @@
+//! Which batches a writer may take.
+//!
+//! A batch names symbols and elements by number, and the writer spells them as it declared them at
+//! its start. So a batch from another grounding would be written wrongly, unless it means the same.
+
+use crate::{Batch, Error, Outline, Result};
+
+#[derive(Default)]
+pub(super) struct Admission {
+    /// What the writer was started with, until it is finished.
+    started: Option<Outline>,
+    /// The last other outline that was found to mean the same.
+    alike: Option<Outline>,
+}
+
+impl Admission {
+    pub fn start(&mut self, outline: &Outline) {
+        *self = Self { started: Some(outline.clone()), alike: None };
+    }
+
+    pub fn admit(&mut self, batch: &Batch) -> Result<()> {
+        let Some(started) = &self.started else {
+            return Err(Error::argument("a writer was given a batch before it was started"));
+        };
+        let own = batch.outline();
+        if own.is_same(started) || self.alike.as_ref().is_some_and(|alike| own.is_same(alike)) {
+            return Ok(());
+        }
+        let mut symbols = own.structure().vocabulary().symbols();
+        if own.structure() != started.structure()
+            || symbols.any(|symbol| own.may_mention(symbol) && !started.may_mention(symbol))
+        {
+            return Err(Error::argument("a writer was given a batch of another grounding"));
+        }
+        self.alike = Some(own.clone());
+        Ok(())
+    }
+
+    /// What the writer was started with, if it was.
+    pub fn finish(&mut self) -> Option<Outline> {
+        std::mem::take(self).started
+    }
+}

@@ -1,0 +1,303 @@
+//! Numbers as weighted sums of literals, and comparisons between them.
+//!
+//! The cost of everything here follows the number of terms and of their bits, never their values,
+//! and all of it is charged to the budget as it happens.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, VecDeque};
+
+use super::clauses::{Clauses, FALSE, Lit, Lits, TRUE, signed};
+use super::diagram::Diagram;
+use crate::{Error, Result};
+
+/// The largest magnitude of a term's value. Two of them multiply without overflow.
+const MAX_VALUE: i128 = i64::MAX as i128 + 1;
+/// The largest magnitude of a weight. More of them than fit in memory add up without overflow.
+const MAX_WEIGHT: i128 = 1 << 96;
+/// A diagram propagates better than adders, so it may be a few times their size. This is the
+/// decisions that it may take for each full adder that it spares.
+const DECISIONS_PER_ADDER: usize = 32;
+
+/// The value of a term, or an overflow.
+pub(super) fn fitting(value: Option<i128>) -> Result<i128> {
+    match value {
+        Some(value) if (-MAX_VALUE..=MAX_VALUE).contains(&value) => Ok(value),
+        _ => Err(Error::overflow()),
+    }
+}
+
+/// The bits that a number within these bounds needs.
+pub(super) fn width([least, greatest]: [i128; 2]) -> usize {
+    (i128::BITS - (greatest - least).leading_zeros()) as usize
+}
+
+/// `constant + Σ weight·literal`.
+#[derive(Clone, Default)]
+pub(super) struct WeightedSum {
+    pub constant: i128,
+    /// A literal may be constant, and a variable may come more than once.
+    pub terms: Vec<(i128, Lit)>,
+    /// No value lies outside them. They may be tighter than the weights say, and also wider.
+    pub bounds: [i128; 2],
+}
+
+/// `least` plus a number in binary.
+#[derive(Clone)]
+pub(super) struct Binary {
+    pub least: i128,
+    /// Lowest first.
+    pub bits: Vec<Lit>,
+}
+
+impl Binary {
+    /// The literals that all hold exactly if the number is `value`, or `None` if the bits cannot spell it.
+    pub fn spelling(&self, value: i128) -> Option<Lits> {
+        let offset = value - self.least;
+        if offset < 0 || offset >> self.bits.len() != 0 {
+            return None;
+        }
+        let bits = self.bits.iter().enumerate();
+        Some(bits.map(|(place, &bit)| signed(bit, offset >> place & 1 == 1)).collect())
+    }
+
+    /// Unless one of `unless` holds, the number is at most `greatest`.
+    pub fn limit(&self, greatest: i128, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
+        let most = greatest - self.least;
+        debug_assert!(most >= 0 && most >> self.bits.len() == 0);
+        // Where `most` has a 0, the number has one too, or else a 0 for one of the higher 1s.
+        let mut higher = Lits::from_slice(unless);
+        for (place, &bit) in self.bits.iter().enumerate().rev() {
+            if most >> place & 1 == 1 {
+                higher.push(-bit);
+            } else {
+                out.add(&higher, &[-bit])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same number as a sum, for a caller that knows its greatest value.
+    pub fn to_sum(&self, greatest: i128) -> WeightedSum {
+        let terms = self.bits.iter().enumerate().map(|(place, &bit)| (1 << place, bit)).collect();
+        WeightedSum { constant: self.least, terms, bounds: [self.least, greatest] }
+    }
+}
+
+impl WeightedSum {
+    /// A new number within `bounds`. `bits` are [so many](width) new variables.
+    pub fn over_bits(bits: Vec<Lit>, bounds: [i128; 2], out: &mut Clauses<'_>) -> Result<Self> {
+        let binary = Binary { least: bounds[0], bits };
+        binary.limit(bounds[1], &[], out)?;
+        Ok(binary.to_sum(bounds[1]))
+    }
+
+    /// A new number within `bounds`.
+    pub fn fresh(bounds: [i128; 2], out: &mut Clauses<'_>) -> Result<Self> {
+        let bits = out.fresh_many(width(bounds))?;
+        Self::over_bits(bits, bounds, out)
+    }
+
+    /// The number in binary, if its weights are 1, 2, 4 and so on.
+    fn as_binary(&self) -> Option<Binary> {
+        let mut expected = 1;
+        for &(weight, _) in &self.terms {
+            if weight != expected {
+                return None;
+            }
+            expected *= 2;
+        }
+        let bits = self.terms.iter().map(|&(_, literal)| literal).collect();
+        Some(Binary { least: self.constant, bits })
+    }
+
+    /// The same number with no constant literal, each variable once, and all weights positive.
+    fn normalised(&self) -> Self {
+        let mut constant = self.constant;
+        let mut weights = BTreeMap::<Lit, i128>::new();
+        for &(weight, literal) in &self.terms {
+            if literal > 0 {
+                *weights.entry(literal).or_default() += weight;
+            } else {
+                // A negation is one less its variable.
+                constant += weight;
+                *weights.entry(-literal).or_default() -= weight;
+            }
+        }
+        let mut terms = Vec::new();
+        for (variable, weight) in weights {
+            if variable == TRUE {
+                constant += weight;
+            } else if weight > 0 {
+                terms.push((weight, variable));
+            } else if weight < 0 {
+                constant += weight;
+                terms.push((-weight, -variable));
+            }
+        }
+        Self { constant, terms, bounds: self.bounds }
+    }
+
+    /// The same number in binary. Its least value need not be the lower bound.
+    pub fn to_binary(&self, out: &mut Clauses<'_>) -> Result<Binary> {
+        if let Some(binary) = self.as_binary() {
+            return Ok(binary);
+        }
+        out.meter.spend(self.terms.len())?;
+        let sum = self.normalised();
+        Ok(Binary { least: sum.constant, bits: add_up(&sum.terms, out)? })
+    }
+
+    /// Adds `factor` times another number.
+    pub fn add(&mut self, factor: i128, other: &Self) -> Result<()> {
+        let scaled = |value: i128| match value.checked_mul(factor) {
+            Some(product) if (-MAX_WEIGHT..=MAX_WEIGHT).contains(&product) => Ok(product),
+            _ => Err(Error::overflow()),
+        };
+        self.constant += scaled(other.constant)?;
+        for &(weight, literal) in &other.terms {
+            self.terms.push((scaled(weight)?, literal));
+        }
+        let one_end = scaled(other.bounds[0])?;
+        let other_end = scaled(other.bounds[1])?;
+        self.bounds[0] += one_end.min(other_end);
+        self.bounds[1] += one_end.max(other_end);
+        Ok(())
+    }
+
+    /// `self - other`, normalised.
+    fn minus(&self, other: &Self, out: &mut Clauses<'_>) -> Result<Self> {
+        out.meter.spend(4 * (self.terms.len() + other.terms.len()))?;
+        let mut difference = self.clone();
+        difference.add(-1, other)?;
+        Ok(difference.normalised())
+    }
+
+    /// The bits side by side, highest first, if both are in binary from the same least value.
+    fn aligned_bits(&self, other: &Self) -> Option<Vec<(Lit, Lit)>> {
+        if self.constant != other.constant {
+            return None;
+        }
+        let mut left = self.as_binary()?.bits;
+        let mut right = other.as_binary()?.bits;
+        let longest = left.len().max(right.len());
+        left.resize(longest, FALSE);
+        right.resize(longest, FALSE);
+        Some(left.into_iter().zip(right).rev().collect())
+    }
+
+    /// Unless one of `unless` holds, the two are equal.
+    pub fn equate(&self, other: &Self, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
+        if let Some(pairs) = self.aligned_bits(other) {
+            for (a, b) in pairs {
+                out.equate(unless, a, b)?;
+            }
+            return Ok(());
+        }
+        let difference = self.minus(other, out)?;
+        if difference.terms.iter().all(|&(weight, _)| weight == 1) {
+            self.at_most(other, 0, unless, out)?;
+            return other.at_most(self, 0, unless, out);
+        }
+        // Unlike two bounds, fixed bits let the known operands settle the last one.
+        let Some(zero) = difference.to_binary(out)?.spelling(0) else {
+            return out.add(unless, &[]);
+        };
+        for literal in zero {
+            out.add(unless, &[literal])?;
+        }
+        Ok(())
+    }
+
+    /// Unless one of `unless` holds, `self + gap =< other`, for a gap of 0 or 1.
+    pub fn at_most(
+        &self,
+        other: &Self,
+        gap: i128,
+        unless: &[Lit],
+        out: &mut Clauses<'_>,
+    ) -> Result<()> {
+        debug_assert!(gap == 0 || gap == 1);
+        if let Some(pairs) = self.aligned_bits(other) {
+            // As long as the bits are equal, the next pair must not be the wrong way round.
+            let mut settled = Lits::from_slice(unless);
+            for (a, b) in pairs {
+                let still_equal = out.fresh()?;
+                out.add(&settled, &[-a, b])?;
+                out.add(&settled, &[-a, still_equal])?;
+                out.add(&settled, &[b, still_equal])?;
+                settled = Lits::from_slice(&[-still_equal]);
+            }
+            return out.add(&settled, &[signed(TRUE, gap == 0)]);
+        }
+        let difference = self.minus(other, out)?;
+        let [least, greatest] = difference.bounds;
+        if greatest + gap <= 0 {
+            return Ok(());
+        }
+        if least + gap > 0 {
+            return out.add(unless, &[]);
+        }
+        bound(&difference.terms, -gap - difference.constant, unless, out)
+    }
+}
+
+fn total_weight(terms: &[(i128, Lit)]) -> i128 {
+    terms.iter().map(|&(weight, _)| weight).sum()
+}
+
+/// The bits of `Σ weight·literal`, by full adders on each column. The weights are positive.
+fn add_up(terms: &[(i128, Lit)], out: &mut Clauses<'_>) -> Result<Vec<Lit>> {
+    let mut bits = Vec::new();
+    let mut carries = VecDeque::new();
+    for place in 0..width([0, total_weight(terms)]) {
+        out.meter.spend(terms.len())?;
+        let mut column = std::mem::take(&mut carries);
+        for &(weight, literal) in terms {
+            if weight >> place & 1 == 1 {
+                column.push_back(literal);
+            }
+        }
+        while column.len() > 1 {
+            let inputs = std::array::from_fn(|_| column.pop_front().unwrap_or(FALSE));
+            let (digit, carry) = out.full_adder(inputs)?;
+            column.push_back(digit);
+            carries.push_back(carry);
+        }
+        bits.push(column.pop_front().unwrap_or(FALSE));
+    }
+    Ok(bits)
+}
+
+/// Unless one of `unless` holds, `Σ weight·literal =< most`. The weights are positive.
+fn bound(terms: &[(i128, Lit)], most: i128, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
+    if most < 0 {
+        return out.add(unless, &[]);
+    }
+    let mut light = Vec::new();
+    for &(weight, literal) in terms {
+        if weight > most {
+            out.add(unless, &[-literal])?;
+        } else {
+            light.push((weight, literal));
+        }
+    }
+    let total = total_weight(&light);
+    if total <= most {
+        return Ok(());
+    }
+    if light.iter().all(|&(weight, _)| total - weight <= most) {
+        let some_is_false: Vec<Lit> = light.iter().map(|&(_, literal)| -literal).collect();
+        return out.add(unless, &some_is_false);
+    }
+
+    light.sort_by_key(|&(weight, _)| Reverse(weight));
+    let adders: usize = light.iter().map(|(weight, _)| weight.count_ones() as usize).sum();
+    let own_share = adders * DECISIONS_PER_ADDER;
+    if let Some(diagram) = Diagram::build(&light, most, own_share + out.spare_decisions, out)? {
+        out.spare_decisions -= diagram.len().saturating_sub(own_share);
+        return diagram.require(unless, out);
+    }
+    // The attempt counts too, or many large sums would each waste as much.
+    out.spare_decisions /= 2;
+    Binary { least: 0, bits: add_up(&light, out)? }.limit(most, unless, out)
+}
