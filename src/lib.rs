@@ -17,9 +17,11 @@ pub use ast::grounding::Grounding;
 pub use ast::node::{Assertion, Cell, Node, NodeId};
 pub use ast::report::{Report, Statistics};
 pub use ast::sink::{Outline, Sink};
-pub use base::diagnostic::{Diagnostic, Location, Severity};
+pub use base::diagnostic::{Diagnostic, Severity};
 pub use base::error::{Error, ErrorKind, Limit, Result};
-pub use base::options::{CancelToken, Options, Progress};
+pub use base::location::Location;
+pub use base::options::{CancelToken, Options, Strategy};
+pub use base::progress::Progress;
 pub use bits::BitTensor;
 #[cfg(feature = "cnf")]
 pub use export::cnf::{ClauseSink, Cnf, Meaning};

@@ -2,6 +2,7 @@
 
 use super::node::{Assertion, Cell, Node, NodeId};
 use super::sink::Outline;
+use crate::logic::junction::Junction;
 use crate::logic::rational::Rational;
 use crate::logic::structure::Structure;
 use crate::logic::value::{Comparison, Constant};
@@ -27,6 +28,16 @@ pub(crate) enum Operator {
     /// The conditions come first, and then the terms.
     Min,
     Max,
+}
+
+impl From<Junction> for Operator {
+    #[inline(always)]
+    fn from(junction: Junction) -> Self {
+        match junction {
+            Junction::All => Self::And,
+            Junction::Any => Self::Or,
+        }
+    }
 }
 
 impl Operator {

@@ -7,6 +7,7 @@ use super::node::{Assertion, NodeId};
 use super::sink::Outline;
 use crate::base::budget::{Budget, Claim};
 use crate::base::error::{Error, Limit, Result};
+use crate::logic::junction::Junction;
 use crate::logic::value::Constant;
 use crate::logic::vocabulary::SymbolId;
 
@@ -79,6 +80,14 @@ impl Spares {
     }
 }
 
+/// What becomes of connectives and comparisons whose operands settle them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Formulas {
+    Simplified,
+    /// For the unreduced grounding.
+    AsWritten,
+}
+
 pub(crate) struct Builder<'a> {
     pub(super) batch: Batch,
     /// False for the unreduced grounding, which keeps its connectives and comparisons as written.
@@ -95,18 +104,18 @@ pub(crate) struct Builder<'a> {
 pub(crate) struct Mark([u32; 4]);
 
 /// A conjunction or disjunction that is being built.
-pub(crate) struct Junction {
-    all: bool,
+pub(crate) struct OpenJunction {
+    kind: Junction,
     start: usize,
     decided: bool,
     mark: Mark,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(spares: &'a Spares, simplifies: bool, budget: &'a Budget) -> Self {
+    pub fn new(spares: &'a Spares, formulas: Formulas, budget: &'a Budget) -> Self {
         Self {
             batch: spares.take(),
-            simplifies,
+            simplifies: formulas == Formulas::Simplified,
             pending: Vec::new(),
             growth: Growth::new(budget),
             spares,
@@ -247,20 +256,21 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Starts a conjunction if `all`, and otherwise a disjunction. Nodes made from now on may be
-    /// forgotten if it comes out as a constant.
+    /// Starts a conjunction or disjunction. Nodes made from now on may be forgotten if it comes out
+    /// as a constant.
     #[inline(always)]
-    pub fn open(&mut self, all: bool) -> Junction {
-        Junction { all, start: self.pending.len(), decided: false, mark: self.mark() }
+    pub fn open(&mut self, kind: Junction) -> OpenJunction {
+        OpenJunction { kind, start: self.pending.len(), decided: false, mark: self.mark() }
     }
 
     /// Adds an operand, and tells whether that decides the junction.
     #[inline(always)]
-    pub fn add(&mut self, junction: &mut Junction, operand: NodeId) -> bool {
-        let own = if junction.all { Operator::And } else { Operator::Or };
+    pub fn add(&mut self, junction: &mut OpenJunction, operand: NodeId) -> bool {
         match self.batch.nodes[operand.index()] {
-            Stored::Bool(value) if self.simplifies => junction.decided |= value != junction.all,
-            Stored::Operation(operator, _) if operator == own => {
+            Stored::Bool(value) if self.simplifies => {
+                junction.decided |= value == junction.kind.decisive();
+            }
+            Stored::Operation(operator, _) if operator == Operator::from(junction.kind) => {
                 self.pending.extend_from_slice(self.batch.operands(operand))
             }
             _ => self.pending.push(operand),
@@ -269,14 +279,12 @@ impl<'a> Builder<'a> {
     }
 
     #[inline(always)]
-    pub fn close(&mut self, Junction { all, start, decided, mark }: Junction) -> NodeId {
+    pub fn close(&mut self, OpenJunction { kind, start, decided, mark }: OpenJunction) -> NodeId {
         let result = match self.pending[start..] {
-            _ if decided => truth(!all),
-            [] => truth(all),
+            _ if decided => truth(kind.decisive()),
+            [] => truth(kind.neutral()),
             [only] => only,
-            ref operands => self
-                .batch
-                .push(Content::Operation(if all { Operator::And } else { Operator::Or }, operands)),
+            ref operands => self.batch.push(Content::Operation(kind.into(), operands)),
         };
         self.pending.truncate(start);
         if result <= TRUE {
@@ -285,8 +293,12 @@ impl<'a> Builder<'a> {
         result
     }
 
-    pub fn junction(&mut self, all: bool, operands: impl IntoIterator<Item = NodeId>) -> NodeId {
-        let mut junction = self.open(all);
+    pub fn junction(
+        &mut self,
+        kind: Junction,
+        operands: impl IntoIterator<Item = NodeId>,
+    ) -> NodeId {
+        let mut junction = self.open(kind);
         operands.into_iter().any(|operand| self.add(&mut junction, operand));
         self.close(junction)
     }
@@ -297,7 +309,7 @@ impl<'a> Builder<'a> {
         match (a, b) {
             (TRUE, other) | (other, TRUE) => other,
             (FALSE, _) | (_, FALSE) => FALSE,
-            _ => self.junction(true, [a, b]),
+            _ => self.junction(Junction::All, [a, b]),
         }
     }
 
@@ -316,11 +328,11 @@ impl<'a> Builder<'a> {
             (TRUE, ..) => a,
             (FALSE, ..) => b,
             _ if self.same(a, b) => a,
-            (_, TRUE, _) => self.junction(false, [condition, b]),
-            (_, _, FALSE) => self.junction(true, [condition, a]),
+            (_, TRUE, _) => self.junction(Junction::Any, [condition, b]),
+            (_, _, FALSE) => self.junction(Junction::All, [condition, a]),
             (_, FALSE, other) | (_, other, TRUE) => {
                 let negation = self.not(condition);
-                self.junction(a == FALSE, [negation, other])
+                self.junction(Junction::All.signed(a == FALSE), [negation, other])
             }
             _ => self.operation(Operator::IfThenElse, &[condition, a, b]),
         }

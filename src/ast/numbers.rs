@@ -6,6 +6,7 @@ use super::batch::{Content, Operator};
 use super::builder::{Builder, FALSE, TRUE, truth};
 use super::node::NodeId;
 use crate::base::error::Result;
+use crate::logic::junction::Junction;
 use crate::logic::value::{Comparison, Constant, Total};
 use crate::logic::vocabulary::{TypeId, TypeKind};
 
@@ -175,7 +176,7 @@ impl Builder<'_> {
             _ => {}
         }
         let (own, mut first) = (self.batch.type_of(term), 0);
-        let mut runs = self.open(false);
+        let mut runs = self.open(Junction::Any);
         while first < domain.size() {
             self.check()?;
             let last = if own.kind() == TypeKind::Reals { first } else { domain.end_of_run(first) };

@@ -10,6 +10,7 @@ use super::numbers::Nodes;
 use crate::base::error::Result;
 use crate::bits::Indices;
 use crate::logic::expression::Aggregate;
+use crate::logic::junction::Junction;
 use crate::logic::typed::Op;
 use crate::logic::value::{Comparison, Constant, Total};
 use crate::logic::vocabulary::{SymbolId, TypeId};
@@ -79,7 +80,7 @@ impl Builder<'_> {
     }
 
     fn combine_partial(&mut self, op: &Op, ty: TypeId, operands: &[Partial]) -> Result<Partial> {
-        let (mut values, mut defined) = (Nodes::new(), self.open(true));
+        let (mut values, mut defined) = (Nodes::new(), self.open(Junction::All));
         for operand in operands {
             values.push(operand.value);
             if operand.defined == FALSE
@@ -207,7 +208,7 @@ impl Builder<'_> {
         if requirements.contains(&FALSE) {
             return Ok(Partial::UNDEFINED);
         }
-        let defined = self.junction(true, requirements);
+        let defined = self.junction(Junction::All, requirements);
         let operator = match aggregate {
             Aggregate::Min => Operator::Min,
             Aggregate::Max => Operator::Max,
@@ -244,7 +245,7 @@ impl Builder<'_> {
             [only] => only,
             _ => self.operation(operator, &[&conditions[..], &terms].concat()),
         };
-        let some = self.junction(false, conditions);
+        let some = self.junction(Junction::Any, conditions);
         Ok(Partial { value, defined: self.both(defined, some) })
     }
 }

@@ -1,9 +1,8 @@
 //! Errors and warnings as data, and their rendering.
 
 use std::fmt;
-use std::ops::Range;
-use std::sync::Arc;
 
+use super::location::Location;
 use super::source::{Source, Span};
 
 /// Whether a [`Diagnostic`] stopped the work.
@@ -14,49 +13,6 @@ pub enum Severity {
     Error,
     /// There is a result, but the input may not mean what its author thinks.
     Warning,
-}
-
-/// A place in a parsed file. It displays as `file:line:column`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Location {
-    pub(super) file: Arc<str>,
-    pub(super) line: usize,
-    pub(super) column: usize,
-    pub(super) excerpt: String,
-    pub(super) mark: Range<usize>,
-}
-
-impl Location {
-    /// The name that the file was parsed under.
-    pub fn file(&self) -> &str {
-        &self.file
-    }
-
-    /// The line, counted from 1.
-    pub fn line(&self) -> usize {
-        self.line
-    }
-
-    /// The column in characters, counted from 1.
-    pub fn column(&self) -> usize {
-        self.column
-    }
-
-    /// A short piece of the line around the place.
-    pub fn excerpt(&self) -> &str {
-        &self.excerpt
-    }
-
-    /// The characters of the [excerpt](Self::excerpt) that make up the place.
-    pub fn mark(&self) -> Range<usize> {
-        self.mark.clone()
-    }
-}
-
-impl fmt::Display for Location {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
-    }
 }
 
 /// One error or warning. It displays in the style of `rustc`, with an excerpt of the source.

@@ -5,6 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::progress::{Callback, Progress};
+use super::tuning::Tuning;
+
 /// Stops work from another thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
 pub struct CancelToken(Arc<AtomicBool>);
@@ -26,18 +29,18 @@ impl CancelToken {
     }
 }
 
-/// How far grounding has come.
-#[derive(Clone, Copy, Debug)]
+/// How the satisfying sets of known formulas are computed. Every strategy gives the same models.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Progress {
-    /// The index of the sentence that is being worked on.
-    pub sentence: usize,
-    /// The number of sentences.
-    pub sentences: usize,
-    /// An estimate of the share of the work that is done, from 0 to 1.
-    pub fraction: f64,
-    /// The ground nodes made so far.
-    pub nodes: u64,
+pub enum Strategy {
+    /// A cost model picks tensors, a join, or a join with tensors inside it, for each search.
+    #[default]
+    Auto,
+    /// The paper's algorithm: every tuple is a bit, and a subformula is a tensor of bits. It suits
+    /// dense data. Only arithmetic that may overflow is still tested a tuple at a time.
+    Tensor,
+    /// One variable after another, through indexes that skip what cannot match. It suits sparse data.
+    Join,
 }
 
 /// Threads, limits and callbacks for grounding, querying and solving.
@@ -57,7 +60,8 @@ pub struct Options {
     pub(crate) max_memory: usize,
     pub(crate) max_nodes: u64,
     pub(crate) max_instances: u64,
-    pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) progress: Option<Callback>,
+    pub(crate) strategy: Strategy,
     pub(crate) tuning: Tuning,
 }
 
@@ -72,6 +76,7 @@ impl Default for Options {
             max_nodes: 2_000_000_000,
             max_instances: 100_000_000_000_000,
             progress: None,
+            strategy: Strategy::Auto,
             tuning: Tuning::default(),
         }
     }
@@ -89,6 +94,11 @@ impl Options {
     /// hands on what the others make. The result is the same for every value.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Forces one way to compute satisfying sets, for experiments. The default is the fastest.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
     }
 
     /// The moment at which work ends with [`Limit::Deadline`](crate::Limit::Deadline).
@@ -142,45 +152,12 @@ impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Options")
             .field("threads", &self.threads)
+            .field("strategy", &self.strategy)
             .field("deadline", &self.deadline)
             .field("time_limit", &self.time_limit)
             .field("max_memory", &self.max_memory)
             .field("max_nodes", &self.max_nodes)
             .field("max_instances", &self.max_instances)
             .finish_non_exhaustive()
-    }
-}
-
-/// The engine's choices. Only tests change them, to force each path on small inputs.
-/// `None` leaves a choice to the cost model.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tuning {
-    /// Whether indexes are bit tensors rather than sorted lists.
-    pub dense: Option<bool>,
-    /// Whether an inner `∃` is solved for its free variable rather than tried on each value.
-    pub gather: Option<bool>,
-    /// Whether to prepare for heavy use: tabulate subformulas, build columns, split disjunctions.
-    pub prepare: Option<bool>,
-    /// The most values of one variable that are filtered at once.
-    pub block: u32,
-    /// The estimated steps in one task.
-    pub task_cost: f64,
-    /// The nodes at which a batch is handed on.
-    pub batch_nodes: usize,
-    /// How long the calling thread works alone before it starts others.
-    pub solo: Duration,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            dense: None,
-            gather: None,
-            prepare: None,
-            block: 1 << 16,
-            task_cost: 20_000.0,
-            batch_nodes: 1 << 13,
-            solo: Duration::from_millis(1),
-        }
     }
 }

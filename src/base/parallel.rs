@@ -1,15 +1,21 @@
 //! Running numbered tasks on threads, with their results in the order of a single thread.
+//!
+//! Of `n` threads, the `i`th takes every `n`th task from `i` on, and sends what those emit down a
+//! short channel of its own. The calling thread reads the channels in turn, a task at a time. So
+//! nothing has to be sorted, and a thread that is ahead waits rather than fill the memory.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 use std::time::Instant;
 
-use super::budget::{Budget, Meter, cancelled};
+use super::budget::{Meter, cancelled};
 use super::error::Result;
+use super::runtime::Runtime;
+use super::stack::stack_size;
 
-/// How many results a thread may be ahead of the consumer. This bounds memory when streaming.
+/// How many results a thread may be ahead of the consumer.
 const AHEAD: usize = 16;
 
 /// Whether to go on.
@@ -19,6 +25,9 @@ pub(crate) const STOP: Flow = ControlFlow::Break(());
 
 /// Takes one result.
 pub(crate) type Emit<'a, T> = dyn FnMut(T) -> Result<Flow> + 'a;
+/// Does the task with this number, and emits its results.
+pub(crate) type Work<'a, T> =
+    dyn Fn(usize, Meter<'_>, &mut Emit<'_, T>) -> Result<Flow> + Sync + 'a;
 
 enum Message<T> {
     Item(T),
@@ -28,23 +37,23 @@ enum Message<T> {
 /// Runs `work` for each task, and gives what the tasks emit to `consume` on the calling thread.
 /// Results, errors and stops take effect in task order, whatever the number of threads.
 pub(crate) fn in_order<T: Send>(
-    budget: &Budget,
+    runtime: &Runtime,
     tasks: usize,
-    work: impl Fn(usize, Meter<'_>, &mut Emit<'_, T>) -> Result<Flow> + Sync,
+    work: &Work<'_, T>,
     consume: &mut Emit<'_, T>,
 ) -> Result<Flow> {
     // Most runs are over before a thread could have started.
     let started = Instant::now();
     let mut may_spawn = true;
     for task in 0..tasks {
-        if may_spawn && task + 1 < tasks && started.elapsed() >= budget.tuning().solo {
+        if may_spawn && task + 1 < tasks && started.elapsed() >= runtime.tuning.solo {
             may_spawn = false;
-            if let Some(result) = on_threads(budget, task..tasks, &work, consume) {
+            if let Some(result) = on_threads(runtime, task..tasks, work, consume) {
                 return result;
             }
         }
-        budget.poll()?;
-        if work(task, budget.meter(), consume)?.is_break() {
+        runtime.poll()?;
+        if work(task, runtime.meter(), consume)?.is_break() {
             return Ok(STOP);
         }
     }
@@ -53,50 +62,75 @@ pub(crate) fn in_order<T: Send>(
 
 /// Returns `None`, with nothing consumed, if threads are not wanted or not to be had.
 fn on_threads<T: Send>(
-    budget: &Budget,
+    runtime: &Runtime,
     tasks: Range<usize>,
-    work: &(impl Fn(usize, Meter<'_>, &mut Emit<'_, T>) -> Result<Flow> + Sync),
+    work: &Work<'_, T>,
     consume: &mut Emit<'_, T>,
 ) -> Option<Result<Flow>> {
-    let threads = Some(budget.threads().min(tasks.len())).filter(|&threads| threads > 1)?;
-    let unwanted = AtomicBool::new(false);
-    let serve = |first: usize, results: SyncSender<Message<T>>| {
-        for task in tasks.clone().skip(first).step_by(threads) {
-            let mut meter = budget.meter();
-            meter.unwanted = Some(&unwanted);
-            let mut emit = |item| Ok(results.send(Message::Item(item)).map_or(STOP, |()| GO));
-            let outcome = budget.poll().and_then(|()| work(task, meter, &mut emit));
-            let go_on = matches!(outcome, Ok(GO));
-            if results.send(Message::TaskEnded(outcome)).is_err() || !go_on {
-                break;
-            }
-        }
-    };
+    let threads = runtime.threads().min(tasks.len());
+    if threads <= 1 {
+        return None;
+    }
+    let unwanted = &AtomicBool::new(false);
     thread::scope(|scope| {
-        let spawn = |first| {
+        let mut receivers = Vec::new();
+        for first in 0..threads {
             let (sender, receiver) = sync_channel(AHEAD);
-            let builder = thread::Builder::new().stack_size(super::stack_size(budget.depth));
-            builder.spawn_scoped(scope, move || serve(first, sender)).ok().map(|_| receiver)
-        };
-        let receivers: Option<Vec<_>> = (0..threads).map(spawn).collect();
-        let result = receivers.map(|receivers| {
-            for receiver in receivers.iter().cycle().take(tasks.len()) {
-                loop {
-                    // A thread that hangs up has panicked, and the scope passes that on.
-                    match receiver.recv().map_err(|_| cancelled())? {
-                        Message::Item(item) => {
-                            if consume(item)?.is_break() {
-                                return Ok(STOP);
-                            }
-                        }
-                        Message::TaskEnded(Ok(GO)) => break,
-                        Message::TaskEnded(outcome) => return outcome,
+            let own = tasks.clone().skip(first).step_by(threads);
+            let builder = thread::Builder::new().stack_size(stack_size(runtime.stack_depth));
+            let serve = move || serve(runtime, own, work, &sender, unwanted);
+            if builder.spawn_scoped(scope, serve).is_err() {
+                unwanted.store(true, Ordering::Relaxed);
+                return None;
+            }
+            receivers.push(receiver);
+        }
+        let result = receive(&receivers, tasks.len(), consume);
+        unwanted.store(true, Ordering::Relaxed);
+        Some(result)
+    })
+}
+
+/// One thread's share.
+fn serve<T>(
+    runtime: &Runtime,
+    tasks: impl Iterator<Item = usize>,
+    work: &Work<'_, T>,
+    results: &SyncSender<Message<T>>,
+    unwanted: &AtomicBool,
+) {
+    let mut emit = |item| match results.send(Message::Item(item)) {
+        Ok(()) => Ok(GO),
+        Err(_) => Ok(STOP),
+    };
+    for task in tasks {
+        let meter = runtime.meter().until(unwanted);
+        let outcome = runtime.poll().and_then(|()| work(task, meter, &mut emit));
+        let goes_on = matches!(outcome, Ok(GO));
+        if results.send(Message::TaskEnded(outcome)).is_err() || !goes_on {
+            return;
+        }
+    }
+}
+
+fn receive<T>(
+    receivers: &[Receiver<Message<T>>],
+    tasks: usize,
+    consume: &mut Emit<'_, T>,
+) -> Result<Flow> {
+    for receiver in receivers.iter().cycle().take(tasks) {
+        loop {
+            // A thread that hangs up has panicked, and the scope passes that on.
+            match receiver.recv().map_err(|_| cancelled())? {
+                Message::Item(item) => {
+                    if consume(item)?.is_break() {
+                        return Ok(STOP);
                     }
                 }
+                Message::TaskEnded(Ok(GO)) => break,
+                Message::TaskEnded(outcome) => return outcome,
             }
-            Ok(GO)
-        });
-        unwanted.store(true, Ordering::Relaxed);
-        result
-    })
+        }
+    }
+    Ok(GO)
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::diagnostic::Location;
+use super::location::Location;
 
 /// A range of bytes in one file. The default stands for "built in code".
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

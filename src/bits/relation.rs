@@ -6,6 +6,7 @@ use super::index::{claim_dense, empty_tensor, paint_columns, paint_row, suits_de
 use super::{BitTensor, Index, Indices, Set, Simd, View};
 use crate::base::budget::{Budget, Claim};
 use crate::base::error::{Error, Limit, Result};
+use crate::base::tuning::Choice;
 
 /// An immutable set of tuples, dense or sparse by its density.
 #[derive(Debug)]
@@ -42,8 +43,8 @@ impl Relation {
     }
 
     /// The projection on `axes`, in that order. There is at least one, and none twice.
-    pub fn index(&self, axes: &[usize], budget: &Budget) -> Result<Arc<Index>> {
-        let dense = budget.tuning().dense;
+    pub fn index(&self, axes: &[usize], dense: Choice, budget: &Budget) -> Result<Arc<Index>> {
+        let dense = dense.forced();
         let whole = axes.iter().copied().eq(0..self.shape().len());
         if whole && dense.is_none_or(|dense| dense == self.tensor().is_some()) {
             return Ok(self.base.clone());
@@ -77,8 +78,8 @@ impl Relation {
     }
 
     /// The projection on `axes` as a relation of its own.
-    pub fn arranged(&self, axes: &[usize], budget: &Budget) -> Result<Arc<Self>> {
-        self.index(axes, budget).map(Self::new)
+    pub fn arranged(&self, axes: &[usize], dense: Choice, budget: &Budget) -> Result<Arc<Self>> {
+        self.index(axes, dense, budget).map(Self::new)
     }
 }
 

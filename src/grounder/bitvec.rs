@@ -3,16 +3,18 @@
 use super::evaluate::{Evaluator, ValueVisitor};
 use super::output::{Output, Parcel};
 use super::template::{Block, Template};
+use crate::ast::builder::Formulas;
 use crate::base::budget::Meter;
 use crate::base::error::Result;
 use crate::base::parallel::{Emit, Flow, GO, STOP, in_order};
 use crate::bits::{Indices, RelationBuilder};
+use crate::logic::junction::Junction;
 use crate::logic::typed::{Binder, Expr, Op};
-use crate::satset::collect::is_mostly_true;
-use crate::satset::lower::Lowerer;
-use crate::satset::machine::Machine;
-use crate::satset::plan::Planner;
-use crate::satset::search::Tasks;
+use crate::satset::Lowerer;
+use crate::satset::Machine;
+use crate::satset::Planner;
+use crate::satset::Tasks;
+use crate::satset::is_mostly_true;
 
 /// The steps for each node of a template, with the sink's share.
 const NODE_COST: f64 = 2.0;
@@ -23,7 +25,7 @@ pub(super) fn ground(
     lowerer: &mut Lowerer<'_>,
     output: &mut Output<'_, '_>,
 ) -> Result<Flow> {
-    ground_block(&Block::new(true, formula), lowerer, output)
+    ground_block(&Block::new(Junction::All, formula), lowerer, output)
 }
 
 /// `∀` distributes over `∧`, so each conjunct can have the search that suits it.
@@ -61,25 +63,30 @@ fn instantiate(
     lowerer: &mut Lowerer<'_>,
     output: &mut Output<'_, '_>,
 ) -> Result<Flow> {
-    let (budget, (vars, matters)) = (output.budget, block.search(lowerer)?);
+    let (runtime, (vars, matters)) = (output.runtime, block.search(lowerer)?);
     if matters.as_truth() == Some(false) {
         return Ok(GO);
     }
     let template = Template::compile(&block.body, lowerer)?;
-    let plan = Planner::new(budget).plan_once(&vars, &matters)?;
-    let tasks = Tasks::new(&plan, NODE_COST * block.body.size as f64, budget)?;
+    let plan = Planner::new(runtime).plan_once(&vars, &matters)?;
+    let tasks = Tasks::new(&plan, NODE_COST * block.body.size as f64, runtime)?;
     let run = |task: usize, meter: Meter<'_>, output: &mut Output<'_, '_>| {
-        tasks.each_row(task, &mut Machine::new(meter), false, &mut |machine, var, row| {
-            machine.each_value(var, row, &mut |machine| {
-                let mark = output.builder.mark();
-                let instance = template.instantiate(machine, output)?;
-                output.instances += 1;
-                output.assert(instance.value, mark)
-            })
-        })
+        tasks.each_row(
+            task,
+            &mut Machine::with_meter(runtime, meter),
+            false,
+            &mut |machine, var, row| {
+                machine.each_value(var, row, &mut |machine| {
+                    let mark = output.builder.mark();
+                    let instance = template.instantiate(machine, output)?;
+                    output.instances += 1;
+                    output.assert(instance.value, mark)
+                })
+            },
+        )
     };
     if tasks.len() <= 1 {
-        return if tasks.len() == 0 { Ok(GO) } else { run(0, budget.meter(), output) };
+        return if tasks.len() == 0 { Ok(GO) } else { run(0, runtime.meter(), output) };
     }
     // Each task makes its own batches, so they are the same on any number of threads.
     if output.flush()?.is_break() {
@@ -87,13 +94,13 @@ fn instantiate(
     }
     let (spares, sentence) = (output.spares, output.sentence);
     let work = |task: usize, meter: Meter<'_>, emit: &mut Emit<'_, Parcel>| {
-        let mut own = Output::new(spares, true, budget, emit);
+        let mut own = Output::new(spares, Formulas::Simplified, runtime, emit);
         own.sentence = sentence;
         let flow = run(task, meter, &mut own)?;
-        budget.advance(1.0 / tasks.len() as f64);
+        runtime.advance(1.0 / tasks.len() as f64);
         if flow.is_break() { Ok(STOP) } else { own.finish() }
     };
-    in_order(budget, tasks.len(), work, &mut |parcel| output.forward(parcel))
+    in_order(runtime, tasks.len(), &work, &mut |parcel| output.forward(parcel))
 }
 
 impl Evaluator for Lowerer<'_> {
@@ -103,7 +110,7 @@ impl Evaluator for Lowerer<'_> {
         formula: &Expr,
         tuples: &mut RelationBuilder<'_>,
     ) -> Result<()> {
-        Planner::new(self.budget).collect(&self.vars(binders)?, &self.formula(formula)?, tuples)
+        Planner::new(self.runtime).collect(&self.vars(binders)?, &self.formula(formula)?, tuples)
     }
 
     fn each_value(
@@ -114,8 +121,8 @@ impl Evaluator for Lowerer<'_> {
         visit: &mut ValueVisitor<'_>,
     ) -> Result<Flow> {
         let (vars, value) = (self.vars(binders)?, self.term(term)?);
-        let plan = Planner::new(self.budget).plan_once(&vars, &self.formula(formula)?)?;
-        Machine::new(self.budget.meter()).each_tuple(&plan, &mut |machine| {
+        let plan = Planner::new(self.runtime).plan_once(&vars, &self.formula(formula)?)?;
+        Machine::new(self.runtime).each_tuple(&plan, &mut |machine| {
             let tuple: Indices = vars.iter().map(|&var| machine.get(var)).collect();
             machine.constant(&value, term.ty)?.map_or(Ok(GO), |value| visit(&tuple, value))
         })

@@ -12,16 +12,17 @@ use super::output::{Output, Parcel, Tally};
 use super::size::least_nodes;
 use super::undefined::WarningSearch;
 use super::{Method, bitvec};
-use crate::ast::builder::{FALSE, Spares};
+use crate::ast::builder::{FALSE, Formulas, Spares};
 use crate::ast::collector::Collector;
 use crate::ast::grounding::Grounding;
 use crate::ast::partial::Partial;
 use crate::ast::report::Report;
 use crate::ast::sink::{Outline, Sink};
-use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
 use crate::base::parallel::{Flow, GO, STOP};
+use crate::base::progress::Phase;
+use crate::base::runtime::Runtime;
 use crate::bits::{all_tuples, volume};
 use crate::logic::resolve::resolve_theory;
 use crate::logic::structure::Structure;
@@ -29,7 +30,7 @@ use crate::logic::theory::Theory;
 use crate::logic::typed::Op;
 use crate::logic::value::{Comparison, Constant};
 use crate::logic::vocabulary::TypeId;
-use crate::satset::lower::Lowerer;
+use crate::satset::Lowerer;
 use crate::syntax::blame::blame;
 
 /// The steps for finding warnings, beyond those that each sentence earns. They take a few milliseconds.
@@ -41,9 +42,9 @@ pub(super) fn ground(
     structure: &Structure,
     options: &Options,
 ) -> Result<Grounding> {
-    within_limits(theory, options, |budget| {
-        let mut collector = Collector::new(budget);
-        let report = run(method, theory, structure, budget, &mut collector)?;
+    within_limits(theory, options, |runtime| {
+        let mut collector = Collector::new(&runtime.budget);
+        let report = run(method, theory, structure, runtime, &mut collector)?;
         Ok(collector.into_grounding(report))
     })
 }
@@ -55,21 +56,21 @@ pub(super) fn stream(
     options: &Options,
     sink: &mut dyn Sink,
 ) -> Result<Report> {
-    within_limits(theory, options, |budget| run(method, theory, structure, budget, sink))
+    within_limits(theory, options, |runtime| run(method, theory, structure, runtime, sink))
 }
 
 fn run(
     method: Method,
     theory: &Theory,
     given: &Structure,
-    budget: &Budget,
+    runtime: &Runtime,
     sink: &mut dyn Sink,
 ) -> Result<Report> {
     let sentences = resolve_theory(theory, given)?;
     let reduces = method != Method::Unreduced;
     let start = if reduces { given.clone() } else { given.without_tables() };
     let Reduced { structure, computed, formulas, mut statistics, failure } =
-        reduce(method, theory, &sentences, start, budget)?;
+        reduce(method, theory, &sentences, start, runtime)?;
     let blamed = |index: usize| move |error| blame(error, index, theory, given);
 
     let mut consulted = FixedBitSet::with_capacity(structure.vocabulary().symbols().len());
@@ -95,7 +96,8 @@ fn run(
         spares.give_back(batch);
         Ok(GO)
     };
-    let mut output = Output::new(&spares, reduces, budget, &mut emit);
+    let form = if reduces { Formulas::Simplified } else { Formulas::AsWritten };
+    let mut output = Output::new(&spares, form, runtime, &mut emit);
     let mut flow = if failure.is_some() || structure.has_impossible_function() {
         output.sentence = failure.map(|failure| failure.sentence);
         output.assert(FALSE, output.builder.mark())?
@@ -107,32 +109,34 @@ fn run(
     let _ = (output.take_tally(), sent.take());
 
     let (mut lowerer, mut interpreter) =
-        (Lowerer::new(structure, budget), Interpreter::new(structure, budget));
+        (Lowerer::new(structure, runtime), Interpreter::new(structure, runtime));
     interpreter.reduces = reduces;
-    let side_budget = budget.for_side_work();
-    side_budget.allow_steps(WARNING_STEPS);
+    let side_runtime = runtime.for_side_work();
+    side_runtime.budget.allow_steps(WARNING_STEPS);
     let known = if reduces { structure } else { given };
-    let mut warnings = WarningSearch::new(theory, known, &side_budget);
+    let mut warnings = WarningSearch::new(theory, known, &side_runtime);
     for (index, formula) in formulas.iter().enumerate() {
         let started = Instant::now();
-        let steps_before = budget.spent_steps();
-        budget.begin(index, formulas.len(), false);
+        let steps_before = runtime.budget.spent_steps();
+        runtime.begin(index, formulas.len(), Phase::Instantiating);
         output.sentence = Some(index);
         if flow.is_continue() {
-            budget.expect_nodes(least_nodes(formula, structure)).map_err(blamed(index))?;
-            flow = budget
+            runtime.budget.expect_nodes(least_nodes(formula, structure)).map_err(blamed(index))?;
+            flow = runtime
                 .poll()
                 .and_then(|()| match method {
                     Method::BitVec => bitvec::ground(formula, &mut lowerer, &mut output),
                     Method::Naive | Method::Unreduced => interpreter.ground(formula, &mut output),
                 })
                 .map_err(blamed(index))?;
-            budget.expect_nodes(output.builder.made() as f64).map_err(blamed(index))?;
+            runtime.budget.expect_nodes(output.builder.made() as f64).map_err(blamed(index))?;
         }
         let (own, sent, entry) = (output.take_tally(), sent.take(), &mut statistics[index]);
         entry.instances += own.instances + sent.instances;
         entry.nodes += own.nodes + sent.nodes;
-        side_budget.allow_steps(budget.spent_steps() - steps_before + entry.instances);
+        side_runtime
+            .budget
+            .allow_steps(runtime.budget.spent_steps() - steps_before + entry.instances);
         warnings.examine(index, &sentences[index]).map_err(blamed(index))?;
         entry.time += started.elapsed();
     }
@@ -146,7 +150,7 @@ fn run(
 
 /// Asserts every known value of the structure.
 fn assert_facts(structure: &Structure, output: &mut Output<'_, '_>) -> Result<Flow> {
-    let mut meter = output.budget.meter();
+    let mut meter = output.runtime.meter();
     for (symbol, table) in structure
         .vocabulary()
         .symbols()
@@ -160,7 +164,7 @@ fn assert_facts(structure: &Structure, output: &mut Output<'_, '_>) -> Result<Fl
                         "the unreduced grounding has a fact for every tuple of `{name}`"
                     ))
                 };
-                output.budget.expect_nodes(volume(&table.shape) as f64).map_err(note)?;
+                output.runtime.budget.expect_nodes(volume(&table.shape) as f64).map_err(note)?;
                 Box::new(
                     all_tuples(&table.shape)
                         .map(move |tuple| (tuple.clone(), table.get(&tuple).unwrap_or(rest))),

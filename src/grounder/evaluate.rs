@@ -2,14 +2,14 @@
 
 use super::Method;
 use super::naive::Interpreter;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::parallel::Flow;
+use crate::base::runtime::Runtime;
 use crate::bits::RelationBuilder;
 use crate::logic::structure::Structure;
 use crate::logic::typed::{Binder, Expr};
 use crate::logic::value::Constant;
-use crate::satset::lower::Lowerer;
+use crate::satset::Lowerer;
 
 /// Takes a tuple and a term's value on it.
 pub(super) type ValueVisitor<'a> = dyn FnMut(&[u32], Constant) -> Result<Flow> + 'a;
@@ -43,11 +43,11 @@ impl Method {
     pub(super) fn evaluator<'a>(
         self,
         structure: &Structure,
-        budget: &'a Budget,
+        runtime: &'a Runtime,
     ) -> Box<dyn Evaluator + 'a> {
         match self {
-            Method::BitVec => Box::new(Lowerer::new(structure, budget)),
-            Method::Naive | Method::Unreduced => Box::new(Interpreter::new(structure, budget)),
+            Method::BitVec => Box::new(Lowerer::new(structure, runtime)),
+            Method::Naive | Method::Unreduced => Box::new(Interpreter::new(structure, runtime)),
         }
     }
 }

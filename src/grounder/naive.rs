@@ -6,9 +6,10 @@ use super::evaluate::{Evaluator, ValueVisitor};
 use super::output::Output;
 use crate::ast::builder::{FALSE, TRUE};
 use crate::ast::partial::{Gathering, Partial};
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Meter;
 use crate::base::error::Result;
 use crate::base::parallel::{Flow, GO, STOP};
+use crate::base::runtime::Runtime;
 use crate::bits::{Indices, RelationBuilder};
 use crate::logic::expression::Aggregate;
 use crate::logic::structure::Structure;
@@ -24,6 +25,7 @@ pub(super) struct Interpreter<'a> {
     instances: f64,
     /// False for the unreduced grounding, which evaluates no formula.
     pub reduces: bool,
+    runtime: &'a Runtime,
     meter: Meter<'a>,
 }
 
@@ -32,13 +34,14 @@ fn stop_if(stop: bool) -> Result<Flow> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(structure: &Structure, budget: &'a Budget) -> Self {
+    pub fn new(structure: &Structure, runtime: &'a Runtime) -> Self {
         Self {
             structure: structure.without_tables(),
             indices: [0; SLOTS],
             instances: 1.0,
             reduces: true,
-            meter: budget.meter(),
+            runtime,
+            meter: runtime.meter(),
         }
     }
 
@@ -53,7 +56,7 @@ impl<'a> Interpreter<'a> {
             (usize::from(binder.slot), self.structure.required_domain(binder.ty)?.size());
         let (outer_index, outer_instances) = (self.indices[slot], self.instances);
         self.instances *= f64::from(size);
-        self.meter.budget.expect_instances(self.instances);
+        self.runtime.budget.expect_instances(self.instances);
         let mut flow = GO;
         for index in 0..size {
             self.meter.spend(1)?;
@@ -229,7 +232,7 @@ impl<'a> Interpreter<'a> {
                 output.builder.known(self.value(expr)?)
             }
             Op::And | Op::Or => {
-                let mut junction = output.builder.open(matches!(expr.op, Op::And));
+                let mut junction = output.builder.open(expr.op.junction());
                 // The known operands go first, for they may spare the others.
                 for arg in
                     args.iter().filter(|arg| arg.known).chain(args.iter().filter(|arg| !arg.known))
@@ -242,7 +245,7 @@ impl<'a> Interpreter<'a> {
                 Partial::total(output.builder.close(junction))
             }
             Op::Forall(binders) | Op::Exists(binders) => {
-                let mut junction = output.builder.open(matches!(expr.op, Op::Forall(_)));
+                let mut junction = output.builder.open(expr.op.junction());
                 let _ = self.each(binders, &mut |this| {
                     let instance = this.instantiate(&args[0], output)?;
                     output.instances += 1;

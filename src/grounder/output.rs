@@ -1,11 +1,11 @@
 //! Asserting instances, and handing them on in batches.
 
 use crate::ast::batch::Batch;
-use crate::ast::builder::{Builder, FALSE, Mark, Spares, TRUE};
+use crate::ast::builder::{Builder, FALSE, Formulas, Mark, Spares, TRUE};
 use crate::ast::node::NodeId;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::parallel::{Emit, Flow, GO, STOP};
+use crate::base::runtime::Runtime;
 
 /// What was made for a sentence.
 #[derive(Clone, Copy, Default)]
@@ -20,7 +20,7 @@ pub(super) type Parcel = (Batch, Tally);
 pub(super) struct Output<'a, 'e> {
     pub builder: Builder<'a>,
     pub spares: &'a Spares,
-    pub budget: &'a Budget,
+    pub runtime: &'a Runtime,
     pub sentence: Option<usize>,
     /// Since the last batch or the last [`take_tally`](Self::take_tally).
     pub instances: u64,
@@ -32,12 +32,12 @@ pub(super) struct Output<'a, 'e> {
 impl<'a, 'e> Output<'a, 'e> {
     pub fn new(
         spares: &'a Spares,
-        simplifies: bool,
-        budget: &'a Budget,
+        formulas: Formulas,
+        runtime: &'a Runtime,
         emit: &'a mut Emit<'e, Parcel>,
     ) -> Self {
-        let builder = Builder::new(spares, simplifies, budget);
-        Self { builder, spares, budget, sentence: None, instances: 0, tallied: 0, emit }
+        let builder = Builder::new(spares, formulas, &runtime.budget);
+        Self { builder, spares, runtime, sentence: None, instances: 0, tallied: 0, emit }
     }
 
     /// Asserts the formula that was built since `mark`. It stops at plain false, which settles everything.
@@ -51,7 +51,7 @@ impl<'a, 'e> Output<'a, 'e> {
         if formula == FALSE {
             return self.flush().map(|_| STOP);
         }
-        if self.builder.made() < self.budget.tuning().batch_nodes {
+        if self.builder.made() < self.runtime.tuning.batch_nodes {
             return Ok(GO);
         }
         self.flush()

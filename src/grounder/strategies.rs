@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use crate::base::options::Tuning;
+use crate::base::tuning::{Choice, Tuning};
 use crate::bits::Simd;
 use crate::support::generate::{Shape, knowledge_base};
 use crate::support::property::{Property, Verdict};
@@ -23,11 +23,27 @@ fn scattered() -> Tuning {
 
 fn strategies(seed: u64) -> Vec<Options> {
     let (usual, mut random) = (Tuning::default(), fastrand::Rng::with_seed(seed));
-    let mut either = || random.choice([None, Some(false), Some(true)]).unwrap();
+    let mut either = || random.choice([Choice::ByCost, Choice::Never, Choice::Always]).unwrap();
     vec![
-        tuned(1, Tuning { dense: Some(true), gather: Some(true), prepare: Some(false), ..usual }),
-        tuned(1, Tuning { dense: Some(false), gather: Some(true), prepare: Some(true), ..usual }),
-        tuned(1, Tuning { gather: Some(false), prepare: Some(true), block: 3, ..usual }),
+        tuned(
+            1,
+            Tuning {
+                dense: Choice::Always,
+                gather: Choice::Always,
+                prepare: Choice::Never,
+                ..usual
+            },
+        ),
+        tuned(
+            1,
+            Tuning {
+                dense: Choice::Never,
+                gather: Choice::Always,
+                prepare: Choice::Always,
+                ..usual
+            },
+        ),
+        tuned(1, Tuning { gather: Choice::Never, prepare: Choice::Always, block: 3, ..usual }),
         tuned(
             1,
             Tuning { dense: either(), gather: either(), prepare: either(), block: 40, ..usual },

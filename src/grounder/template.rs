@@ -12,14 +12,15 @@ use crate::base::error::Result;
 use crate::base::parallel::{GO, STOP};
 use crate::base::source::Span;
 use crate::logic::expression::Aggregate;
+use crate::logic::junction::Junction;
 use crate::logic::typed::{Binder, Expr, Op};
 use crate::logic::vocabulary::{SymbolId, TypeId};
+use crate::satset::Cond;
+use crate::satset::Machine;
+use crate::satset::Query;
+use crate::satset::Term;
 use crate::satset::Var;
-use crate::satset::cond::Cond;
-use crate::satset::lower::{Lowered, Lowerer};
-use crate::satset::machine::Machine;
-use crate::satset::query::Query;
-use crate::satset::term::Term;
+use crate::satset::{Lowered, Lowerer};
 
 pub(super) enum Template {
     Test(Cond),
@@ -38,10 +39,10 @@ pub(super) enum Template {
         negated: bool,
     },
     Not(Box<Template>),
-    Junction(bool, Vec<Template>),
+    Junction(Junction, Vec<Template>),
     IfThenElse(Box<[Template; 3]>),
     /// A junction over the tuples that matter.
-    Quantified(bool, Arc<Query>, Box<Template>),
+    Quantified(Junction, Arc<Query>, Box<Template>),
     Aggregate(Aggregate, TypeId, Arc<Query>, Box<[Template; 2]>),
     Operation(Expr, Vec<Template>),
 }
@@ -49,7 +50,7 @@ pub(super) enum Template {
 /// Quantifiers of one kind that follow each other, with the known operands between them set aside.
 #[derive(Clone)]
 pub(super) struct Block {
-    all: bool,
+    junction: Junction,
     binders: Vec<Binder>,
     /// Known disjuncts under `∀`, or known conjuncts under `∃`.
     guards: Vec<Expr>,
@@ -57,27 +58,32 @@ pub(super) struct Block {
 }
 
 impl Block {
-    /// `∀` if `all`, and otherwise `∃`, over no variables yet.
-    pub fn new(all: bool, body: &Expr) -> Self {
-        Self { all, binders: Vec::new(), guards: Vec::new(), body: body.clone() }
+    /// `∀` or `∃` over no variables yet.
+    pub fn new(junction: Junction, body: &Expr) -> Self {
+        Self { junction, binders: Vec::new(), guards: Vec::new(), body: body.clone() }
             .with_body(body.clone())
     }
 
     /// The same quantifiers and guards around another body, with those at its start taken in.
     pub fn with_body(mut self, mut body: Expr) -> Self {
         loop {
-            body = match (&body.op, self.all) {
+            body = match (&body.op, self.junction) {
                 _ if body.known => {
                     self.guards.push(body);
-                    return Self { body: Expr::truth(!self.all), ..self };
+                    return Self { body: Expr::truth(self.junction.decisive()), ..self };
                 }
-                (Op::Forall(binders), true) | (Op::Exists(binders), false) => {
+                (Op::Forall(binders), Junction::All) | (Op::Exists(binders), Junction::Any) => {
                     self.binders.extend_from_slice(binders);
                     body.args[0].clone()
                 }
-                (Op::Or, true) | (Op::And, false) if body.args.iter().any(|arg| arg.known) => {
+                (Op::Or, Junction::All) | (Op::And, Junction::Any)
+                    if body.args.iter().any(|arg| arg.known) =>
+                {
                     self.guards.extend(body.args.iter().filter(|arg| arg.known).cloned());
-                    Expr::junction(!self.all, body.args.iter().filter(|arg| !arg.known).cloned())
+                    Expr::junction(
+                        self.junction.dual(),
+                        body.args.iter().filter(|arg| !arg.known).cloned(),
+                    )
                 }
                 _ => return Self { body, ..self },
             };
@@ -92,8 +98,9 @@ impl Block {
     /// it is not certainly true, and for `∃` those where it is not certainly false.
     pub fn search(&self, lowerer: &mut Lowerer<'_>) -> Result<(Vec<Var>, Cond)> {
         let parts: Vec<Expr> = self.guards.iter().chain([&self.body]).cloned().collect();
-        let matters =
-            lowerer.junction(true, &parts, |lowerer, part| lowerer.possibly(part, !self.all))?;
+        let matters = lowerer.junction(Junction::All, &parts, |lowerer, part| {
+            lowerer.possibly(part, self.junction.decisive())
+        })?;
         // A variable that only the guards use would give the same instance again and again.
         let (used, unused): (Vec<Var>, Vec<Var>) =
             lowerer.vars(&self.binders)?.into_iter().partition(|var| self.body.free.has(var.slot));
@@ -125,11 +132,11 @@ impl Template {
             },
             Op::And | Op::Or => {
                 // The known operands go first, as one test, for they may spare the others.
-                let all = matches!(expr.op, Op::And);
-                let known = Expr::junction(all, args.iter().filter(|arg| arg.known).cloned());
-                let known = Some(&known).filter(|known| known.as_truth() != Some(all));
+                let kind = expr.op.junction();
+                let known = Expr::junction(kind, args.iter().filter(|arg| arg.known).cloned());
+                let known = Some(&known).filter(|known| known.as_truth() != Some(kind.neutral()));
                 Self::Junction(
-                    all,
+                    kind,
                     known
                         .into_iter()
                         .chain(args.iter().filter(|arg| !arg.known))
@@ -143,10 +150,10 @@ impl Template {
                 compile(&args[2])?,
             ])),
             Op::Forall(_) | Op::Exists(_) => {
-                let block = Block::new(matches!(expr.op, Op::Forall(_)), expr);
+                let block = Block::new(expr.op.junction(), expr);
                 let (vars, matters) = block.search(lowerer)?;
                 Self::Quantified(
-                    block.all,
+                    block.junction,
                     Query::new(vars, matters),
                     Box::new(Self::compile(&block.body, lowerer)?),
                 )
@@ -183,21 +190,21 @@ impl Template {
                 let cell = output.builder.cell(*symbol, vars.iter().map(|&var| machine.get(var)));
                 Ok(Partial::total(if *negated { output.builder.not_atom(cell) } else { cell }))
             }
-            Self::Junction(all, operands) => {
-                Self::junction(*all, operands, machine, output).map(Partial::total)
+            Self::Junction(kind, operands) => {
+                Self::junction(*kind, operands, machine, output).map(Partial::total)
             }
             _ => self.compound(machine, output),
         }
     }
 
     fn junction<'a>(
-        all: bool,
+        junction: Junction,
         operands: &'a [Self],
         machine: &mut Machine<'a>,
         output: &mut Output<'_, '_>,
     ) -> Result<NodeId> {
         machine.meter.spend(operands.len())?;
-        let mut junction = output.builder.open(all);
+        let mut junction = output.builder.open(junction);
         for operand in operands {
             let operand = operand.instantiate(machine, output)?;
             if output.builder.add(&mut junction, operand.value) {
@@ -238,7 +245,7 @@ impl Template {
                     output.builder.choose(condition, a, b)
                 }
             },
-            Self::Quantified(all, query, body) => body.quantify(*all, query, machine, output)?,
+            Self::Quantified(kind, query, body) => body.quantify(*kind, query, machine, output)?,
             Self::Aggregate(aggregate, ty, query, parts) => {
                 Self::aggregate(Gathering::new(*aggregate, *ty), query, parts, machine, output)?
             }
@@ -268,13 +275,13 @@ impl Template {
     #[inline(never)]
     fn quantify<'a>(
         &'a self,
-        all: bool,
+        junction: Junction,
         query: &'a Query,
         machine: &mut Machine<'a>,
         output: &mut Output<'_, '_>,
     ) -> Result<Partial> {
-        let mut junction = output.builder.open(all);
-        let _ = machine.each_tuple(query.plan(machine.budget())?, &mut |machine| {
+        let mut junction = output.builder.open(junction);
+        let _ = machine.each_tuple(query.plan(machine.runtime)?, &mut |machine| {
             let mark = output.builder.mark();
             let instance = self.instantiate(machine, output)?.value;
             output.instances += 1;
@@ -295,7 +302,7 @@ impl Template {
         machine: &mut Machine<'a>,
         output: &mut Output<'_, '_>,
     ) -> Result<Partial> {
-        let _ = machine.each_tuple(query.plan(machine.budget())?, &mut |machine| {
+        let _ = machine.each_tuple(query.plan(machine.runtime)?, &mut |machine| {
             output.instances += 1;
             let condition = condition.instantiate_apart(machine, output)?.value;
             if condition != FALSE {

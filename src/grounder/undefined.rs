@@ -5,9 +5,10 @@
 //! stops at the first tuple that decides. So the search has its own allowance of steps, and a
 //! warning that would take more is not given.
 
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Meter;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{ErrorKind, Limit, Result};
+use crate::base::runtime::Runtime;
 use crate::base::source::Span;
 use crate::logic::check::CheckedRule;
 use crate::logic::expression::Aggregate;
@@ -16,9 +17,9 @@ use crate::logic::theory::{Checked, Theory};
 use crate::logic::typed::{Binder, Expr, Op};
 use crate::logic::value::Constant;
 use crate::logic::vocabulary::{SymbolId, TypeId};
-use crate::satset::cond::Cond;
-use crate::satset::lower::Lowerer;
-use crate::satset::plan::Planner;
+use crate::satset::Cond;
+use crate::satset::Lowerer;
+use crate::satset::Planner;
 
 /// The most warnings for one sentence.
 const MAX_WARNINGS: usize = 50;
@@ -53,6 +54,7 @@ pub(super) struct WarningSearch<'a> {
     theory: &'a Theory,
     structure: &'a Structure,
     lowerer: Lowerer<'a>,
+    runtime: &'a Runtime,
     meter: Meter<'a>,
     /// The variables at the current node.
     scope: Vec<Binder>,
@@ -64,13 +66,14 @@ pub(super) struct WarningSearch<'a> {
 }
 
 impl<'a> WarningSearch<'a> {
-    /// `budget` is [for side work](Budget::for_side_work).
-    pub fn new(theory: &'a Theory, structure: &'a Structure, budget: &'a Budget) -> Self {
+    /// `runtime` is [for side work](Runtime::for_side_work).
+    pub fn new(theory: &'a Theory, structure: &'a Structure, runtime: &'a Runtime) -> Self {
         Self {
             theory,
             structure,
-            lowerer: Lowerer::new(structure, budget),
-            meter: budget.meter(),
+            lowerer: Lowerer::new(structure, runtime),
+            runtime,
+            meter: runtime.meter(),
             scope: Vec::new(),
             around: Vec::new(),
             found: Vec::new(),
@@ -106,7 +109,7 @@ impl<'a> WarningSearch<'a> {
         let tables = formula.symbols().filter_map(|symbol| self.structure.table(symbol));
         let rows = tables.map(|table| table.listed_len()).max().unwrap_or(0);
         let steps = STEPS_PER_NODE * formula.size as u64 + STEPS_PER_ROW * rows as u64;
-        self.meter.budget.allow_steps(steps);
+        self.runtime.budget.allow_steps(steps);
         self.walk(&formula.with_tables(self.structure).normalised())
     }
 
@@ -123,7 +126,7 @@ impl<'a> WarningSearch<'a> {
                 vec![Suspect { span: divisor.span, is_undefined, cause: Cause::ZeroDivisor }]
             }
             Op::Aggregate(Aggregate::Min | Aggregate::Max, binders) => {
-                let is_undefined = Expr::quantified(false, binders, node.args[0].clone()).negated();
+                let is_undefined = Expr::exists(binders, node.args[0].clone()).negated();
                 vec![Suspect { span: node.span, is_undefined, cause: Cause::EmptyAggregate }]
             }
             _ => Vec::new(),
@@ -173,7 +176,7 @@ impl<'a> WarningSearch<'a> {
     fn investigate(&mut self, suspect: &Suspect) -> Result<()> {
         let has_place = suspect.span != Span::default();
         let is_reported = has_place && self.found.iter().any(|(span, _)| *span == suspect.span);
-        if is_reported || !suspect.is_undefined.known || !self.meter.budget.has_steps() {
+        if is_reported || !suspect.is_undefined.known || !self.runtime.budget.has_steps() {
             return Ok(());
         }
         match self.witness(&suspect.is_undefined) {
@@ -203,7 +206,7 @@ impl<'a> WarningSearch<'a> {
             self.add_guards(&node, at, &mut conditions)?;
         }
         let vars = self.lowerer.vars(&self.scope)?;
-        let tuple = Planner::new(self.meter.budget).first(&vars, &Cond::and(conditions))?;
+        let tuple = Planner::new(self.runtime).first(&vars, &Cond::and(conditions))?;
         Ok(tuple.map(|tuple| tuple.to_vec()))
     }
 
@@ -254,5 +257,5 @@ fn as_formula(rule: &CheckedRule) -> Expr {
         Some(value) => Expr::equal(rule.head.clone(), value.clone()),
         None => rule.head.clone(),
     };
-    Expr::quantified(true, &rule.binders, Expr::formula(Op::And, vec![rule.body.clone(), head]))
+    Expr::forall(&rule.binders, Expr::formula(Op::And, vec![rule.body.clone(), head]))
 }

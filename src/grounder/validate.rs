@@ -6,6 +6,7 @@ use super::undefined::WarningSearch;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::options::Options;
+use crate::base::progress::Phase;
 use crate::logic::resolve::resolve_theory;
 use crate::logic::structure::Structure;
 use crate::logic::theory::Theory;
@@ -32,15 +33,15 @@ pub fn validate_with(
     structure: &Structure,
     options: &Options,
 ) -> Result<Vec<Diagnostic>> {
-    within_limits(theory, options, |budget| {
+    within_limits(theory, options, |runtime| {
         let sentences = resolve_theory(theory, structure)?;
-        let side_budget = budget.for_side_work();
-        let mut search = WarningSearch::new(theory, structure, &side_budget);
-        side_budget.allow_steps(WARNING_STEPS);
+        let side_runtime = runtime.for_side_work();
+        let mut search = WarningSearch::new(theory, structure, &side_runtime);
+        side_runtime.budget.allow_steps(WARNING_STEPS);
         for (index, sentence) in sentences.iter().enumerate() {
-            budget.begin(index, sentences.len(), false);
+            runtime.begin(index, sentences.len(), Phase::Instantiating);
             let blamed = |error| blame(error, index, theory, structure);
-            budget.poll().map_err(blamed)?;
+            runtime.poll().map_err(blamed)?;
             definitions::check(sentence, structure).map_err(blamed)?;
             search.examine(index, sentence).map_err(blamed)?;
         }

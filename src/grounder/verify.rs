@@ -8,15 +8,16 @@ use super::limits::within_limits;
 use crate::base::diagnostic::abridged;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
+use crate::base::progress::Phase;
 use crate::logic::expression::Variable;
 use crate::logic::resolve::resolve_theory;
 use crate::logic::structure::Structure;
 use crate::logic::theory::Theory;
 use crate::logic::typed::{Binder, Expr, Op};
 use crate::logic::value::Value;
-use crate::satset::cond::Cond;
-use crate::satset::lower::Lowerer;
-use crate::satset::plan::Planner;
+use crate::satset::Cond;
+use crate::satset::Lowerer;
+use crate::satset::Planner;
 use crate::syntax::blame::blame;
 
 /// A sentence that a structure does not satisfy. It displays as the sentence with its variables' values.
@@ -84,7 +85,7 @@ pub fn verify_with<'a>(
         structure = structure.restricted_to(theory.vocabulary());
     }
     let structure = &structure;
-    within_limits(theory, options, |budget| {
+    within_limits(theory, options, |runtime| {
         let (sentences, vocabulary) = (resolve_theory(theory, structure)?, theory.vocabulary());
         for symbol in vocabulary.symbols().filter(|&symbol| !structure.is_known(symbol)) {
             if !structure.shape(symbol)?.contains(&0) {
@@ -95,11 +96,11 @@ pub fn verify_with<'a>(
             }
         }
         let reduced =
-            reduce(Method::BitVec, theory, &sentences, structure.clone().completed()?, budget)?;
-        let mut lowerer = Lowerer::new(structure, budget);
+            reduce(Method::BitVec, theory, &sentences, structure.clone().completed()?, runtime)?;
+        let mut lowerer = Lowerer::new(structure, runtime);
         for (index, formula) in reduced.formulas.iter().enumerate() {
-            budget.begin(index, sentences.len(), false);
-            budget.poll().map_err(|error| blame(error, index, theory, structure))?;
+            runtime.begin(index, sentences.len(), Phase::Instantiating);
+            runtime.poll().map_err(|error| blame(error, index, theory, structure))?;
             let witness = match reduced.failure.as_ref().filter(|failure| failure.sentence == index)
             {
                 Some(failure) => Some(failure.at.clone()),
@@ -149,7 +150,7 @@ fn witness(
             let failing =
                 others.iter().chain([formula]).map(|part| Ok(lowerer.formula(part)?.not()));
             let failing = Cond::and(failing.collect::<Result<Vec<_>>>()?);
-            let tuple = Planner::new(lowerer.budget).first(&lowerer.vars(binders)?, &failing)?;
+            let tuple = Planner::new(lowerer.runtime).first(&lowerer.vars(binders)?, &failing)?;
             Ok(tuple.map(|tuple| binders.iter().cloned().zip(tuple).collect()))
         }
     }

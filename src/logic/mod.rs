@@ -8,6 +8,7 @@ pub(crate) mod expression;
 mod fill;
 pub(crate) mod formula;
 mod growing;
+pub(crate) mod junction;
 pub(crate) mod load;
 mod names;
 pub(crate) mod rational;

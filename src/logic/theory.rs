@@ -9,8 +9,9 @@ use super::formula::{Formula, listed};
 use super::typed::Expr;
 use super::value::Comparison;
 use super::vocabulary::Vocabulary;
-use crate::base::diagnostic::{Diagnostic, Location};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
+use crate::base::location::Location;
 use crate::base::source::{Source, Span};
 use crate::base::with_stack;
 

@@ -4,6 +4,7 @@ use std::ops::{BitAnd, BitOr, Deref, Sub};
 use std::sync::Arc;
 
 use super::expression::{Aggregate, MAX_DEPTH};
+use super::junction::Junction;
 use super::structure::Structure;
 use super::table::Table;
 use super::value::{Comparison, Constant};
@@ -136,6 +137,13 @@ pub(crate) enum Op {
 }
 
 impl Op {
+    /// For `∧`, `∨`, `∀` or `∃`.
+    #[inline]
+    pub fn junction(&self) -> Junction {
+        debug_assert!(matches!(self, Op::And | Op::Or | Op::Forall(_) | Op::Exists(_)));
+        if matches!(self, Op::And | Op::Forall(_)) { Junction::All } else { Junction::Any }
+    }
+
     pub fn binders(&self) -> &[Binder] {
         match self {
             Op::Forall(binders) | Op::Exists(binders) | Op::Aggregate(_, binders) => binders,
@@ -211,41 +219,56 @@ impl Expr {
         if let Op::Constant(Constant::Bool(truth)) = self.op { Some(truth) } else { None }
     }
 
-    /// A flat conjunction if `all`, and otherwise a flat disjunction, without constant operands.
-    pub fn junction(all: bool, operands: impl IntoIterator<Item = Expr>) -> Self {
+    /// A flat conjunction or disjunction, without constant operands.
+    pub fn junction(junction: Junction, operands: impl IntoIterator<Item = Expr>) -> Self {
+        Self::flat_junction(junction, &mut operands.into_iter())
+    }
+
+    fn flat_junction(junction: Junction, operands: &mut dyn Iterator<Item = Expr>) -> Self {
         let mut flat = Vec::new();
         for operand in operands {
-            match (&operand.op, operand.as_truth()) {
-                (_, Some(truth)) if truth == all => {}
-                (_, Some(_)) => return operand,
-                (Op::And, _) if all => flat.extend(operand.args.iter().cloned()),
-                (Op::Or, _) if !all => flat.extend(operand.args.iter().cloned()),
+            match (&operand.op, junction) {
+                (Op::Constant(Constant::Bool(truth)), _) if *truth == junction.neutral() => {}
+                (Op::Constant(Constant::Bool(_)), _) => return operand,
+                (Op::And, Junction::All) | (Op::Or, Junction::Any) => {
+                    flat.extend_from_slice(&operand.args);
+                }
                 _ => flat.push(operand),
             }
         }
-        match flat.len() {
-            0 | 1 => flat.pop().unwrap_or_else(|| Self::truth(all)),
-            _ => Self::formula(if all { Op::And } else { Op::Or }, flat),
+        if flat.len() <= 1 {
+            return flat.pop().unwrap_or_else(|| Self::truth(junction.neutral()));
+        }
+        match junction {
+            Junction::All => Self::formula(Op::And, flat),
+            Junction::Any => Self::formula(Op::Or, flat),
         }
     }
 
     pub fn and(operands: impl IntoIterator<Item = Expr>) -> Self {
-        Self::junction(true, operands)
+        Self::junction(Junction::All, operands)
     }
 
     pub fn or(operands: impl IntoIterator<Item = Expr>) -> Self {
-        Self::junction(false, operands)
+        Self::junction(Junction::Any, operands)
     }
 
-    /// `∀` if `all`, and otherwise `∃`.
-    pub fn quantified(all: bool, binders: &[Binder], body: Expr) -> Self {
-        if binders.is_empty() || body.as_truth() == Some(all) {
+    pub fn quantified(junction: Junction, binders: &[Binder], body: Expr) -> Self {
+        if binders.is_empty() || body.as_truth() == Some(junction.neutral()) {
             return body;
         }
-        Self::formula(
-            if all { Op::Forall(binders.into()) } else { Op::Exists(binders.into()) },
-            vec![body],
-        )
+        match junction {
+            Junction::All => Self::formula(Op::Forall(binders.into()), vec![body]),
+            Junction::Any => Self::formula(Op::Exists(binders.into()), vec![body]),
+        }
+    }
+
+    pub fn forall(binders: &[Binder], body: Expr) -> Self {
+        Self::quantified(Junction::All, binders, body)
+    }
+
+    pub fn exists(binders: &[Binder], body: Expr) -> Self {
+        Self::quantified(Junction::Any, binders, body)
     }
 
     pub fn implies(&self, consequent: Expr) -> Self {
@@ -282,8 +305,8 @@ impl Expr {
             Op::Not => self.args[0].clone(),
             Op::And => Self::or(negations()),
             Op::Or => Self::and(negations()),
-            Op::Forall(binders) => Self::quantified(false, binders, self.args[0].negated()),
-            Op::Exists(binders) => Self::quantified(true, binders, self.args[0].negated()),
+            Op::Forall(binders) => Self::exists(binders, self.args[0].negated()),
+            Op::Exists(binders) => Self::forall(binders, self.args[0].negated()),
             _ => Self::new(Op::Not, vec![self.clone()], TypeId::BOOL, self.span),
         }
     }
@@ -292,9 +315,7 @@ impl Expr {
     pub fn normalised(&self) -> Self {
         self.rewrite(&mut |node| match &node.op {
             Op::Not => node.args[0].negated(),
-            Op::And | Op::Or => {
-                Self::junction(matches!(node.op, Op::And), node.args.iter().cloned())
-            }
+            Op::And | Op::Or => Self::junction(node.op.junction(), node.args.iter().cloned()),
             _ => node,
         })
     }

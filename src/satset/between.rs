@@ -147,7 +147,7 @@ impl Cond {
                 if clarified.iter().zip(operands).all(|(new, old)| std::ptr::eq(&**new, &**old)) {
                     return self.clone();
                 }
-                Self::junction(matches!(self.kind, CondKind::And(_)), clarified)
+                Self::junction(self.kind.junction(), clarified)
             }
             _ => self.clone(),
         }

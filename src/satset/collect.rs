@@ -20,11 +20,11 @@ impl Planner<'_> {
         consume: &mut Emit<'_, T>,
     ) -> Result<()> {
         if self.may_use_threads {
-            return in_order(self.budget, tasks, work, consume).map(drop);
+            return in_order(self.runtime, tasks, &work, consume).map(drop);
         }
         for task in 0..tasks {
-            self.budget.poll()?;
-            if work(task, self.budget.meter(), consume)?.is_break() {
+            self.runtime.poll()?;
+            if work(task, self.runtime.meter(), consume)?.is_break() {
                 break;
             }
         }
@@ -34,14 +34,19 @@ impl Planner<'_> {
     /// A tuple of `vars` that satisfies `cond`, which has no other variables. It is always the same one.
     pub fn first(self, vars: &[Var], cond: &Cond) -> Result<Option<Indices>> {
         let plan = self.plan_once(vars, cond)?;
-        let tasks = Tasks::new(&plan, 0.0, self.budget)?;
+        let tasks = Tasks::new(&plan, 0.0, self.runtime)?;
         let mut found = None;
         let work = |task, meter: Meter<'_>, emit: &mut Emit<'_, Indices>| {
-            tasks.each_row(task, &mut Machine::new(meter), true, &mut |machine, last, row| {
-                machine.each_value(last, row, &mut |machine| {
-                    emit(vars.iter().map(|&var| machine.get(var)).collect()).map(|_| STOP)
-                })
-            })
+            tasks.each_row(
+                task,
+                &mut Machine::with_meter(self.runtime, meter),
+                true,
+                &mut |machine, last, row| {
+                    machine.each_value(last, row, &mut |machine| {
+                        emit(vars.iter().map(|&var| machine.get(var)).collect()).map(|_| STOP)
+                    })
+                },
+            )
         };
         self.run(tasks.len(), work, &mut |tuple| {
             found = Some(tuple);
@@ -58,14 +63,14 @@ impl Planner<'_> {
         builder: &mut RelationBuilder<'_>,
     ) -> Result<()> {
         let plan = self.plan_once(vars, cond)?;
-        let tasks = Tasks::new(&plan, 0.0, self.budget)?;
+        let tasks = Tasks::new(&plan, 0.0, self.runtime)?;
         // Rows arrive in the plan's order of variables. Each other order gets a relation of its own.
         let mut others: Vec<(Vec<Var>, RelationBuilder<'_>)> = Vec::new();
         let work = |task, meter: Meter<'_>, emit: &mut Emit<'_, (usize, RowBuffer)>| {
             let mut rows = RowBuffer::default();
             let flow = tasks.each_row(
                 task,
-                &mut Machine::new(meter),
+                &mut Machine::with_meter(self.runtime, meter),
                 false,
                 &mut |machine, last, row| {
                     rows.push(
@@ -80,20 +85,27 @@ impl Planner<'_> {
         self.run(tasks.len(), work, &mut |(task, rows)| {
             let order: Vec<Var> = tasks.vars(task).take(vars.len()).collect();
             if order != vars && others.last().is_none_or(|(last, _)| *last != order) {
-                others.push((order.clone(), RelationBuilder::new(&shape(&order), self.budget)));
+                others.push((
+                    order.clone(),
+                    RelationBuilder::new(&shape(&order), &self.runtime.budget),
+                ));
             }
             let target = others.last_mut().filter(|_| order != vars);
             let prefix_len = vars.len().saturating_sub(1);
             match target {
-                Some((_, other)) => rows.add_to(other, prefix_len, self.budget),
-                None => rows.add_to(builder, prefix_len, self.budget),
+                Some((_, other)) => rows.add_to(other, prefix_len, &self.runtime.budget),
+                None => rows.add_to(builder, prefix_len, &self.runtime.budget),
             }
             .map(|()| GO)
         })?;
         others.into_iter().try_for_each(|(order, other)| {
             let axes: Vec<usize> =
                 vars.iter().filter_map(|var| order.iter().position(|other| other == var)).collect();
-            builder.add_all(&*other.finish()?.index(&axes, self.budget)?)
+            builder.add_all(&*other.finish()?.index(
+                &axes,
+                self.runtime.tuning.dense,
+                &self.runtime.budget,
+            )?)
         })
     }
 }
@@ -104,7 +116,7 @@ pub(super) fn shape(vars: &[Var]) -> Indices {
 
 /// The satisfying set of `cond` over `vars`.
 pub(super) fn tabulate(planner: Planner<'_>, vars: &[Var], cond: &Cond) -> Result<Arc<Relation>> {
-    let mut builder = RelationBuilder::new(&shape(vars), planner.budget);
+    let mut builder = RelationBuilder::new(&shape(vars), &planner.runtime.budget);
     planner.collect(vars, cond, &mut builder)?;
     builder.finish()
 }

@@ -9,6 +9,7 @@ use super::query::Query;
 use super::real::Real;
 use super::term::Term;
 use crate::bits::{Relation, volume};
+use crate::logic::junction::Junction;
 use crate::logic::typed::Slots;
 use crate::logic::value::Comparison;
 
@@ -44,6 +45,14 @@ pub(crate) enum CondKind {
         query: Arc<Query>,
         negated: bool,
     },
+}
+
+impl CondKind {
+    /// For `∧` or `∨`.
+    pub fn junction(&self) -> Junction {
+        debug_assert!(matches!(self, Self::And(_) | Self::Or(_)));
+        if matches!(self, Self::And(_)) { Junction::All } else { Junction::Any }
+    }
 }
 
 impl Deref for Cond {
@@ -85,31 +94,38 @@ impl Cond {
     }
 
     pub fn and(operands: impl IntoIterator<Item = Cond>) -> Self {
-        Self::junction(true, operands)
+        Self::junction(Junction::All, operands)
     }
 
     pub fn or(operands: impl IntoIterator<Item = Cond>) -> Self {
-        Self::junction(false, operands)
+        Self::junction(Junction::Any, operands)
     }
 
-    /// A conjunction if `all`, and otherwise a disjunction.
-    pub fn junction(all: bool, operands: impl IntoIterator<Item = Cond>) -> Self {
+    pub fn junction(junction: Junction, operands: impl IntoIterator<Item = Cond>) -> Self {
+        Self::flat_junction(junction, &mut operands.into_iter())
+    }
+
+    fn flat_junction(junction: Junction, operands: &mut dyn Iterator<Item = Cond>) -> Self {
         let mut flat = Vec::new();
         for operand in operands {
-            match &operand.kind {
-                CondKind::Constant(truth) if *truth == all => {}
-                CondKind::Constant(_) => return operand,
-                CondKind::And(inner) if all => flat.extend_from_slice(inner),
-                CondKind::Or(inner) if !all => flat.extend_from_slice(inner),
+            match (&operand.kind, junction) {
+                (CondKind::Constant(truth), _) if *truth == junction.neutral() => {}
+                (CondKind::Constant(_), _) => return operand,
+                (CondKind::And(inner), Junction::All) | (CondKind::Or(inner), Junction::Any) => {
+                    flat.extend_from_slice(inner);
+                }
                 _ => flat.push(operand),
             }
         }
         if flat.len() <= 1 {
-            return flat.pop().unwrap_or_else(|| Self::truth(all));
+            return flat.pop().unwrap_or_else(|| Self::truth(junction.neutral()));
         }
         flat.sort_by_key(|operand| operand.facts.risky);
         let facts = Facts::of(flat.iter().map(|operand| &operand.facts));
-        Self::new(if all { CondKind::And(flat) } else { CondKind::Or(flat) }, facts)
+        match junction {
+            Junction::All => Self::new(CondKind::And(flat), facts),
+            Junction::Any => Self::new(CondKind::Or(flat), facts),
+        }
     }
 
     pub fn iff(a: Cond, b: Cond) -> Self {

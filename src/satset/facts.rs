@@ -12,7 +12,7 @@ pub(crate) struct Var {
 }
 
 impl Var {
-    /// StandsFor in where a query has no variables, so that it has one row too. No formula uses its slot.
+    /// Stands in where a query has no variables, so that it has one row too. No formula uses its slot.
     pub const NONE: Self = Self { slot: Slot::MAX, size: 1 };
 
     pub fn set(self) -> Slots {

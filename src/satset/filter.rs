@@ -223,7 +223,7 @@ impl<'a> Machine<'a> {
         set: &mut Set<'a>,
     ) -> Result<()> {
         let (row, column, simd) = (self.row(row)?, self.column(term, var)?, self.simd);
-        let (values, short) = (set.view().len(simd), self.budget().tuning().gather);
+        let (values, short) = (set.view().len(simd), self.runtime.tuning.gather.forced());
         if !short.unwrap_or_else(|| values > 8 * row.weight() && values > 8 * row.len(simd)) {
             return set.retain(|index| {
                 self.meter.spend(1).map(|()| row.contains(column.get(index) as u32) != negated)
@@ -231,7 +231,7 @@ impl<'a> Machine<'a> {
         }
         self.narrow_to_union(set, negated, |machine, _, union| {
             row.iter().try_for_each(|image| {
-                let sources = column.positions([image.into(); 2], machine.budget())?;
+                let sources = column.positions([image.into(); 2], &machine.runtime.budget)?;
                 union.add(View::Sorted(sources), simd);
                 machine.meter.spend(8 + sources.len())
             })
@@ -241,7 +241,7 @@ impl<'a> Machine<'a> {
     /// Looks the values up by the key that leaves the fewest. A window on one key is also a
     /// window on another, as far as the two never differ by more than their gap.
     fn band(&mut self, band: &'a Band, var: Var, set: &mut Set<'a>) -> Result<()> {
-        let (simd, forced) = (self.simd, self.budget().tuning().prepare.is_some());
+        let (simd, forced) = (self.simd, self.runtime.tuning.prepare.forced().is_some());
         if set.view().weight() < 32
             && !forced
             && matches!(set.view(), View::Sorted(_) | View::Range(..))
@@ -268,7 +268,7 @@ impl<'a> Machine<'a> {
                     ]
                 },
             );
-            let positions = lead.positions(range, self.budget())?;
+            let positions = lead.positions(range, &self.runtime.budget)?;
             if fewest.is_none_or(|(best, _)| positions.len() < best.len()) {
                 fewest = Some((positions, range[0] >= range[1]));
             }
@@ -297,7 +297,7 @@ impl<'a> Machine<'a> {
         var: Var,
         set: &mut Set<'a>,
     ) -> Result<()> {
-        let (query, planner) = (&search.query, Planner::nested(self.budget()));
+        let (query, planner) = (&search.query, Planner::nested(self.runtime));
         if (set.view().len(self.simd) as f64) < search.break_even {
             let plan = cached(&search.probe, || {
                 planner.plan(&query.vars, &query.body, None, search.runs[0])

@@ -188,7 +188,7 @@ impl<'a> Machine<'a> {
     #[inline]
     pub(super) fn column(&mut self, term: &'a Term, var: Var) -> Result<&'a Column> {
         cached(&term.column, || {
-            let claim = self.budget().claim_bytes(8 * var.size as usize)?;
+            let claim = self.runtime.budget.claim_bytes(8 * var.size as usize)?;
             let mut values = Vec::with_capacity((var.size as usize).next_multiple_of(LANES));
             self.each_vector(term, var, View::Range(0, var.size), |vector| {
                 values.extend_from_slice(vector)
@@ -205,7 +205,7 @@ impl<'a> Machine<'a> {
         term: &'a Term,
     ) -> Result<Option<i64>> {
         let (mut sum, mut count, mut extremes) = (0_i128, 0_i128, None::<[i64; 2]>);
-        let _ = self.each_row(query.plan(self.budget())?, &mut |machine, var, row| {
+        let _ = self.each_row(query.plan(self.runtime)?, &mut |machine, var, row| {
             let len = row.len(machine.simd) as i128;
             count += len;
             let mut include = |values: &[i64], times: i128| match aggregate {

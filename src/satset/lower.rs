@@ -11,10 +11,11 @@ use super::machine::Machine;
 use super::plan::Planner;
 use super::real::{Real, ScaledTable};
 use super::term::Term;
-use crate::base::budget::Budget;
 use crate::base::error::{ErrorKind, Result};
+use crate::base::runtime::Runtime;
 use crate::logic::domain::Domain;
 use crate::logic::expression::{Aggregate, MAX_SIZE, too_long};
+use crate::logic::junction::Junction;
 use crate::logic::rational::Rational;
 use crate::logic::structure::Structure;
 use crate::logic::table::{Listed, Table};
@@ -80,7 +81,7 @@ type Scaling = (Arc<[Rational]>, Option<ScaledTable>);
 pub(crate) struct Lowerer<'a> {
     /// Only its vocabulary and domains are used: expressions bring their tables.
     structure: Structure,
-    pub budget: &'a Budget,
+    pub runtime: &'a Runtime,
     /// By address. A formula is kept as a term that is defined where it holds.
     /// Sharing results also shares their columns and tables, from one round of a fixpoint to the next.
     memo: HashMap<(usize, Role), (Expr, Lowered)>,
@@ -91,11 +92,11 @@ pub(crate) struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(structure: &Structure, budget: &'a Budget) -> Self {
+    pub fn new(structure: &Structure, runtime: &'a Runtime) -> Self {
         let (memo, scaled) = Default::default();
         Self {
             structure: structure.without_tables(),
-            budget,
+            runtime,
             memo,
             next_sweep: 64,
             scaled,
@@ -127,7 +128,7 @@ impl<'a> Lowerer<'a> {
         if let Some((_, lowered)) = self.memo.get(&(expr.address(), role)) {
             return Ok(lowered.clone());
         }
-        self.budget.poll()?;
+        self.runtime.poll()?;
         let lowered = make(self).map_err(|error| error.at(expr.span))?;
         if lowered.defined.facts.size.max(lowered.value.facts().size) > 4 * MAX_SIZE {
             return Err(too_long().at(expr.span));
@@ -180,15 +181,15 @@ impl<'a> Lowerer<'a> {
                 }
                 let settled = operands.iter().cloned().map(|operand| self.settle(operand));
                 return Ok(Cond::junction(
-                    matches!(cond.kind, CondKind::And(_)),
+                    cond.kind.junction(),
                     settled.collect::<Result<Vec<_>>>()?,
                 ));
             }
             _ if !cond.facts.free.is_empty() || cond.as_truth().is_some() => return Ok(cond),
-            CondKind::Exists { query, negated } => Planner::new(self.budget)
+            CondKind::Exists { query, negated } => Planner::new(self.runtime)
                 .first(&query.vars, &query.body)
                 .map(|tuple| tuple.is_some() != *negated),
-            _ => Machine::new(self.budget.meter()).holds(&cond),
+            _ => Machine::new(self.runtime).holds(&cond),
         };
         Ok(unless_overflow(truth)?.map_or(cond, Cond::truth))
     }
@@ -205,7 +206,7 @@ impl<'a> Lowerer<'a> {
             Op::InType(ty) if ty.is_finite() => self.index(&args[0], *ty)?.defined,
             Op::InType(_) => self.term(&args[0])?.defined,
             Op::Not => self.formula(&args[0])?.not(),
-            Op::And | Op::Or => self.junction(matches!(expr.op, Op::And), args, Self::formula)?,
+            Op::And | Op::Or => self.junction(expr.op.junction(), args, Self::formula)?,
             Op::Iff => Cond::iff(self.formula(&args[0])?, self.formula(&args[1])?),
             Op::IfThenElse => Cond::if_then_else(
                 self.formula(&args[0])?,
@@ -238,19 +239,19 @@ impl<'a> Lowerer<'a> {
     /// Stops at the first operand that decides it.
     pub fn junction(
         &mut self,
-        all: bool,
+        junction: Junction,
         args: &[Expr],
         mut lower: impl FnMut(&mut Self, &Expr) -> Result<Cond>,
     ) -> Result<Cond> {
         let mut operands = Vec::new();
         for arg in args {
             let operand = lower(self, arg)?;
-            if operand.as_truth() == Some(!all) {
+            if operand.as_truth() == Some(junction.decisive()) {
                 return Ok(operand);
             }
             operands.push(operand);
         }
-        Ok(Cond::junction(all, operands))
+        Ok(Cond::junction(junction, operands))
     }
 
     /// The indices of known arguments, and where they all are in their types.
@@ -304,7 +305,7 @@ impl<'a> Lowerer<'a> {
         if !term.facts.free.is_empty() || term.as_constant().is_some() {
             return Ok(term);
         }
-        let value = Machine::new(self.budget.meter()).integer(&term);
+        let value = Machine::new(self.runtime).integer(&term);
         Ok(unless_overflow(value)?.map_or(term, Term::constant))
     }
 
@@ -314,7 +315,7 @@ impl<'a> Lowerer<'a> {
             let value = match value {
                 Real::Scaled(term, denominator) => Real::Scaled(lowerer.fold(term)?, denominator),
                 exact if exact.facts().free.is_empty() => {
-                    let folded = Machine::new(lowerer.budget.meter()).real(&exact);
+                    let folded = Machine::new(lowerer.runtime).real(&exact);
                     unless_overflow(folded)?.map_or(exact, Real::constant)
                 }
                 exact => exact,

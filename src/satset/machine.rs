@@ -6,9 +6,10 @@ use super::linear::Linear;
 use super::query::Query;
 use super::real::{Real, RealKind};
 use super::term::{Term, TermKind};
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Meter;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::GO;
+use crate::base::runtime::Runtime;
 use crate::bits::{Indices, Set, Simd, Union};
 use crate::logic::expression::Aggregate;
 use crate::logic::rational::Rational;
@@ -19,6 +20,7 @@ use crate::logic::value::Constant;
 pub(crate) struct Machine<'a> {
     /// The index that each variable has. Every `Slot` fits, so reading needs no check.
     indices: [u32; Slot::MAX as usize + 1],
+    pub runtime: &'a Runtime,
     pub meter: Meter<'a>,
     pub(super) simd: Simd,
     /// Buffers that are free, so that a row costs no allocation.
@@ -51,12 +53,19 @@ pub(super) fn picked<T: Copy>(values: &[T], index: i64, rest: T) -> T {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(meter: Meter<'a>) -> Self {
-        Self { indices: [0; _], meter, simd: Simd::detect(), sets: Vec::new(), unions: Vec::new() }
+    pub fn new(runtime: &'a Runtime) -> Self {
+        Self::with_meter(runtime, runtime.meter())
     }
 
-    pub fn budget(&self) -> &'a Budget {
-        self.meter.budget
+    pub fn with_meter(runtime: &'a Runtime, meter: Meter<'a>) -> Self {
+        Self {
+            indices: [0; _],
+            runtime,
+            meter,
+            simd: Simd::detect(),
+            sets: Vec::new(),
+            unions: Vec::new(),
+        }
     }
 
     #[inline]
@@ -97,9 +106,7 @@ impl<'a> Machine<'a> {
                 !decisive
             }
             CondKind::Xor(a, b) => self.test(a)? != self.test(b)?,
-            CondKind::Exists { query, negated } => {
-                self.any(query.plan(self.budget())?)? != *negated
-            }
+            CondKind::Exists { query, negated } => self.any(query.plan(self.runtime)?)? != *negated,
         })
     }
 
@@ -212,7 +219,7 @@ impl<'a> Machine<'a> {
         inner: &'a Real,
     ) -> Result<Rational> {
         let mut result: Option<Rational> = None;
-        let _ = self.each_tuple(query.plan(self.budget())?, &mut |machine| {
+        let _ = self.each_tuple(query.plan(self.runtime)?, &mut |machine| {
             let value = machine.real(inner)?;
             result = Some(match (aggregate, result) {
                 (_, None) => value,

@@ -5,25 +5,33 @@
 //! its values, given those before it. The [machine](machine) runs them, a row of bits at a time.
 
 mod between;
-pub(crate) mod collect;
-pub(crate) mod cond;
+mod collect;
+mod cond;
 mod estimate;
 mod facts;
 mod filter;
 mod lanes;
 mod linear;
-pub(crate) mod lower;
-pub(crate) mod machine;
+mod lower;
+mod machine;
 mod order;
-pub(crate) mod plan;
+mod plan;
 mod possible;
 mod prefetch;
-pub(crate) mod query;
-pub(crate) mod real;
+mod query;
+mod real;
 mod sat_set;
-pub(crate) mod search;
+mod search;
 mod step;
-pub(crate) mod term;
+mod term;
 
+pub(crate) use collect::is_mostly_true;
+pub(crate) use cond::Cond;
 pub(crate) use facts::Var;
+pub(crate) use lower::{Lowered, Lowerer};
+pub(crate) use machine::Machine;
+pub(crate) use plan::Planner;
+pub(crate) use query::Query;
 pub use sat_set::SatSet;
+pub(crate) use search::Tasks;
+pub(crate) use term::Term;

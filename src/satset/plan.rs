@@ -6,8 +6,8 @@ use super::estimate::candidates;
 use super::facts::{Var, slots};
 use super::order::{Order, best_order};
 use super::step::{Site, Steps};
-use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::runtime::Runtime;
 use crate::logic::typed::Slots;
 
 /// A way to find the tuples of a query, each once: the branches are disjoint.
@@ -32,18 +32,18 @@ pub(super) struct Level {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Planner<'a> {
-    pub budget: &'a Budget,
+    pub runtime: &'a Runtime,
     /// False while a search is running, perhaps on several threads already.
     pub may_use_threads: bool,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(budget: &'a Budget) -> Self {
-        Self { budget, may_use_threads: true }
+    pub fn new(runtime: &'a Runtime) -> Self {
+        Self { runtime, may_use_threads: true }
     }
 
-    pub fn nested(budget: &'a Budget) -> Self {
-        Self { budget, may_use_threads: false }
+    pub fn nested(runtime: &'a Runtime) -> Self {
+        Self { runtime, may_use_threads: false }
     }
 
     /// Plans a search that is run once, with no other variables in `body`.
@@ -64,7 +64,7 @@ impl<'a> Planner<'a> {
         }
         let mut splitter = Splitter { planner: self, vars, last, runs, fuel: 200 };
         let cases = splitter.cases(body.clarified(2))?;
-        self.budget.expect_instances(cases.iter().map(|(_, order)| order.cost).sum());
+        self.runtime.budget.expect_instances(cases.iter().map(|(_, order)| order.cost).sum());
         let branches = cases.iter().map(|(body, order)| self.branch(body, order, runs));
         Ok(Plan { branches: branches.collect::<Result<_>>()? })
     }
@@ -81,7 +81,7 @@ impl<'a> Planner<'a> {
         }
         let mut levels = Vec::new();
         for (at, &var) in vars.iter().enumerate() {
-            self.budget.poll()?;
+            self.runtime.poll()?;
             later = later - var.set();
             let rows = runs * order.levels.get(at).map_or(1.0, |&(_, rows)| rows);
             let candidates = if var == Var::NONE { 1.0 } else { candidates(body, bound, var) };
@@ -93,10 +93,10 @@ impl<'a> Planner<'a> {
             let mut tests: Vec<Cond> = conjuncts.iter().filter(applies).cloned().collect();
             if !bound.is_empty()
                 && self
-                    .budget
-                    .tuning()
+                    .runtime
+                    .tuning
                     .prepare
-                    .unwrap_or(rows * candidates >= f64::from(var.size).max(1e3))
+                    .decide(rows * candidates >= f64::from(var.size).max(1e3))
             {
                 tests.extend(self.semijoins(conjuncts, var, &vars[at + 1..])?);
             }
@@ -136,9 +136,9 @@ struct Splitter<'a> {
 
 impl Splitter<'_> {
     fn cases(&mut self, body: Cond) -> Result<Vec<(Cond, Order)>> {
-        self.planner.budget.poll()?;
+        self.planner.runtime.poll()?;
         let order = best_order(self.vars, &body, self.last);
-        let forced = self.planner.budget.tuning().prepare;
+        let forced = self.planner.runtime.tuning.prepare.forced();
         let is_wasteful = order.cost * self.runs > 1e5 && order.cost > 8.0 * order.results;
         let conjuncts = body.conjuncts();
         for (at, conjunct) in conjuncts.iter().enumerate().filter(|_| forced.unwrap_or(is_wasteful))

@@ -7,6 +7,7 @@ use super::cond::Cond;
 use super::lower::{Lowerer, Role, known_to_be};
 use crate::base::error::Result;
 use crate::logic::expression::Aggregate;
+use crate::logic::junction::Junction;
 use crate::logic::typed::{Expr, Op};
 use crate::logic::value::Constant;
 
@@ -31,13 +32,13 @@ impl Lowerer<'_> {
         Ok(match &expr.op {
             Op::Not => self.possibly(&args[0], !truth)?,
             Op::And | Op::Or => {
-                self.junction(matches!(expr.op, Op::And) == truth, args, |lowerer, arg| {
+                self.junction(expr.op.junction().signed(truth), args, |lowerer, arg| {
                     lowerer.possibly(arg, truth)
                 })?
             }
             Op::Forall(binders) | Op::Exists(binders) => {
                 let (vars, body) = (self.vars(binders)?, self.possibly(&args[0], truth)?);
-                if matches!(expr.op, Op::Forall(_)) == truth {
+                if expr.op.junction().signed(truth) == Junction::All {
                     Cond::forall(&vars, body)
                 } else {
                     Cond::exists(&vars, body)
@@ -50,7 +51,7 @@ impl Lowerer<'_> {
                 let contrary = table
                     .as_ref()
                     .map_or(Cond::truth(false), |table| known_to_be(table, !truth, indices));
-                Cond::junction(truth, [defined.signed(truth), contrary.not()])
+                Cond::junction(Junction::All.signed(truth), [defined.signed(truth), contrary.not()])
             }
             Op::Compare(comparison) => match (&args[0].op, &args[1].op) {
                 (

@@ -6,8 +6,8 @@ use super::cond::Cond;
 use super::facts::{Var, slots, tuples};
 use super::order::best_order;
 use super::plan::{Plan, Planner};
-use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::runtime::Runtime;
 use crate::bits::Relation;
 
 /// The tuples of `vars` that satisfy `body`, given the values of its other variables.
@@ -38,12 +38,12 @@ impl Query {
 
     /// The plan for running it inside another search.
     #[inline]
-    pub fn plan(&self, budget: &Budget) -> Result<&Plan> {
+    pub fn plan(&self, runtime: &Runtime) -> Result<&Plan> {
         cached(&self.plan, || {
             let own = slots(&self.vars);
             let outer: Vec<Var> =
                 self.body.facts.vars.iter().copied().filter(|var| !own.has(var.slot)).collect();
-            Planner::nested(budget).plan(&self.vars, &self.body, None, tuples(&outer).min(1e4))
+            Planner::nested(runtime).plan(&self.vars, &self.body, None, tuples(&outer).min(1e4))
         })
     }
 

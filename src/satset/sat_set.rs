@@ -7,9 +7,10 @@ use super::cond::Cond;
 use super::facts::Var;
 use super::lower::Lowerer;
 use super::plan::Planner;
-use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
+use crate::base::runtime::Runtime;
+use crate::base::tuning::Choice;
 use crate::base::with_stack;
 use crate::bits::{BitTensor, Indices, Relation, all_tuples, volume};
 use crate::logic::check::Checker;
@@ -87,18 +88,18 @@ impl SatSet {
         let (binders, checked) = with_stack(formula.0.depth() + CHAIN_DEPTH, || {
             Checker::new(vocabulary).open_formula(&variables, &formula.0)
         })?;
-        let budget = Budget::new(options, checked.depth);
-        with_stack(budget.depth, move || {
+        let runtime = Runtime::new(options, checked.depth);
+        with_stack(runtime.stack_depth, move || {
             if let Some(open) = checked.symbols().find(|&symbol| !structure.is_known(symbol)) {
                 let name = vocabulary.symbol(open).name();
                 return Err(Error::structure(format!(
                     "`{name}` is not wholly known, so there is no satisfying set"
                 )));
             }
-            let mut lowerer = Lowerer::new(structure, &budget);
+            let mut lowerer = Lowerer::new(structure, &runtime);
             let cond = lowerer.formula(&resolve(&checked, structure)?.with_tables(structure))?;
             let variables = binders.iter().map(Binder::variable).collect();
-            let (relation, complemented) = solve(&lowerer.vars(&binders)?, cond, &budget)?;
+            let (relation, complemented) = solve(&lowerer.vars(&binders)?, cond, &runtime)?;
             Ok(Self {
                 variables,
                 relation,
@@ -158,7 +159,7 @@ impl SatSet {
     /// # Errors
     /// If that is past the memory limit.
     pub fn to_tensor(&self) -> Result<BitTensor> {
-        let tensor = self.relation.to_tensor(&self.budget())?;
+        let tensor = self.relation.to_tensor(&self.runtime().budget)?;
         Ok(if self.complemented { !&tensor } else { tensor })
     }
 
@@ -225,7 +226,8 @@ impl SatSet {
         let size = self.vars(&variables, &variables)?[position].size as usize;
         if let Some(tensor) = self.tensor() {
             let _claim = self
-                .budget()
+                .runtime()
+                .budget
                 .claim_bytes((volume(self.relation.shape()) as usize / 8).saturating_mul(size))?;
             return self.with_tensor(
                 variables,
@@ -245,7 +247,8 @@ impl SatSet {
         let (mut swapped, mut axes) = (self.clone(), Vec::from_iter(0..self.variables.len()));
         swapped.variables.swap(a, b);
         axes.swap(a, b);
-        swapped.relation = self.relation.arranged(&axes, &self.budget())?;
+        swapped.relation =
+            self.relation.arranged(&axes, self.runtime().tuning.dense, &self.runtime().budget)?;
         Ok(swapped)
     }
 
@@ -275,12 +278,12 @@ impl SatSet {
         Ok(self.not().exists(variable)?.not())
     }
 
-    fn budget(&self) -> Budget {
-        Budget::new(&self.options, 0)
+    fn runtime(&self) -> Runtime {
+        Runtime::new(&self.options, 0)
     }
 
     fn tensor(&self) -> Option<&BitTensor> {
-        self.relation.tensor().filter(|_| self.options.tuning.dense != Some(false))
+        self.relation.tensor().filter(|_| self.options.tuning.dense != Choice::Never)
     }
 
     fn position(&self, variable: &Variable) -> Result<usize> {
@@ -308,7 +311,7 @@ impl SatSet {
 
     fn derive(&self, variables: Vec<Variable>, scope: &[Variable], cond: Cond) -> Result<Self> {
         let (relation, complemented) =
-            with_stack(0, || solve(&self.vars(&variables, scope)?, cond, &self.budget()))?;
+            with_stack(0, || solve(&self.vars(&variables, scope)?, cond, &self.runtime()))?;
         Ok(Self { variables, relation, complemented, ..self.clone() })
     }
 
@@ -320,7 +323,7 @@ impl SatSet {
     ) -> Result<Self> {
         Ok(Self {
             variables,
-            relation: Relation::from_tensor(tensor, &self.budget())?,
+            relation: Relation::from_tensor(tensor, &self.runtime().budget)?,
             complemented,
             ..self.clone()
         })
@@ -328,7 +331,7 @@ impl SatSet {
 }
 
 /// The satisfying set or its complement, and whether it is the complement.
-fn solve(vars: &[Var], cond: Cond, budget: &Budget) -> Result<(Arc<Relation>, bool)> {
+fn solve(vars: &[Var], cond: Cond, runtime: &Runtime) -> Result<(Arc<Relation>, bool)> {
     let complemented = is_mostly_true(vars, &cond);
-    Ok((tabulate(Planner::new(budget), vars, &cond.signed(!complemented))?, complemented))
+    Ok((tabulate(Planner::new(runtime), vars, &cond.signed(!complemented))?, complemented))
 }

@@ -5,9 +5,9 @@ use super::machine::Machine;
 use super::plan::{Branch, Level, Plan};
 use super::prefetch;
 use super::step::Step;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::parallel::{Flow, GO, STOP};
+use crate::base::runtime::Runtime;
 use crate::bits::{Set, Union, View};
 
 /// Takes some values of the last variable, with the others bound in the machine. There is at least one.
@@ -34,8 +34,8 @@ pub(crate) struct Tasks<'a> {
 
 impl<'a> Tasks<'a> {
     /// `result_cost` is the steps that the caller spends on each tuple.
-    pub fn new(plan: &'a Plan, result_cost: f64, budget: &'a Budget) -> Result<Self> {
-        let mut machine = Machine::new(budget.meter());
+    pub fn new(plan: &'a Plan, result_cost: f64, runtime: &'a Runtime) -> Result<Self> {
+        let mut machine = Machine::new(runtime);
         let (mut seeded, mut tasks) = (Vec::new(), Vec::new());
         for branch in &plan.branches {
             let (Level { var, steps }, mut values) = (&branch.levels[0], Set::default());
@@ -46,7 +46,7 @@ impl<'a> Tasks<'a> {
                 continue;
             }
             let cost = branch.cost + branch.results * result_cost;
-            let count = (cost / budget.tuning().task_cost).clamp(1.0, 4096.0) as usize;
+            let count = (cost / runtime.tuning.task_cost).clamp(1.0, 4096.0) as usize;
             let ((mut start, end), view) = (values.extent(), values.view());
             let each =
                 if let View::Sorted(list) = view { list.len() } else { (end - start) as usize }
@@ -218,7 +218,7 @@ impl<'a> Machine<'a> {
         set: &mut Set<'a>,
         walk: &mut Walk<'_, '_, 'a>,
     ) -> Result<Flow> {
-        let (filters, largest) = (&levels[0].steps.filters, self.budget().tuning().block);
+        let (filters, largest) = (&levels[0].steps.filters, self.runtime.tuning.block);
         let mut amount = match filters.last() {
             None => u32::MAX,
             Some(Step::Row(..) | Step::Bound(..)) if walk.hasty => largest.min(1 << 12),

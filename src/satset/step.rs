@@ -164,7 +164,7 @@ impl Site<'_> {
     }
 
     fn prepare(self, pays: bool) -> bool {
-        self.planner.budget.tuning().prepare.unwrap_or(pays)
+        self.planner.runtime.tuning.prepare.decide(pays)
     }
 
     /// Whether the variable's values come up often enough to work something out for all of them.
@@ -268,7 +268,14 @@ impl Site<'_> {
         }
         let Some(target) = target.filter(|_| is_whole || !negated) else { return Ok(()) };
         axes.push(target);
-        let row = Row { index: relation.index(&axes, self.planner.budget)?, prefix };
+        let row = Row {
+            index: relation.index(
+                &axes,
+                self.planner.runtime.tuning.dense,
+                &self.planner.runtime.budget,
+            )?,
+            prefix,
+        };
         let rules_out_little =
             row.prefix.is_empty() && row.index.len() > relation.shape()[target] as usize / 2;
         if is_whole || !rules_out_little {
@@ -322,7 +329,7 @@ impl Site<'_> {
     }
 
     fn search(self, query: &Arc<Query>) -> Search {
-        let break_even = match self.planner.budget.tuning().gather {
+        let break_even = match self.planner.runtime.tuning.gather.forced() {
             Some(gather) => {
                 if gather {
                     0.0

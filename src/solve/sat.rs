@@ -98,7 +98,7 @@ pub(super) fn start<'a>(
     grounding: &'a Grounding,
     options: &Options,
 ) -> Result<Box<dyn Engine<'a> + 'a>> {
-    let budget = Budget::new(options, 0);
+    let budget = Budget::new(options);
     let watch = Watch {
         bytes: 0,
         claim: RefCell::new(budget.claim()),

@@ -33,7 +33,7 @@ impl<'a> Session<'a> {
         engine: Box<dyn Engine<'a> + 'a>,
         options: &Options,
     ) -> Self {
-        Self { grounding, engine, last: None, budget: Budget::new(options, 0) }
+        Self { grounding, engine, last: None, budget: Budget::new(options) }
     }
 
     /// Whether there is a model that was not taken before.

@@ -101,7 +101,7 @@ impl<'a> Child<'a> {
         grounding: &'a Grounding,
         options: &Options,
     ) -> Result<Self> {
-        let budget = Budget::new(options, 0);
+        let budget = Budget::new(options);
         let claim = budget.claim();
         let mut pipe =
             ScriptPipe { process: &process, budget: &budget, claim, sent: 0, refusal: None };

@@ -87,7 +87,7 @@ impl<'a> Cnf<'a> {
         sink: &mut dyn ClauseSink,
         options: &Options,
     ) -> Result<Self> {
-        let budget = Budget::new(options, 0);
+        let budget = Budget::new(options);
         let mut encoder = Encoder::new(grounding, sink, &budget)?;
         encoder.run()?;
         Ok(Self {

@@ -5,8 +5,8 @@ use hashbrown::HashMap;
 
 use super::component::strongly_connected;
 use super::program::Program;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::runtime::Runtime;
 use crate::bits::{Indices, RelationBuilder};
 use crate::grounder::Method;
 use crate::logic::typed::{Binder, Expr, Op, SLOTS, Slot};
@@ -51,9 +51,9 @@ fn uses<'a>(
     }
 }
 
-pub(super) fn is_acyclic(program: &Program, method: Method, budget: &Budget) -> Result<bool> {
-    let (structure, mut meter) = (&program.structure, budget.meter());
-    let mut evaluator = method.evaluator(structure, budget);
+pub(super) fn is_acyclic(program: &Program, method: Method, runtime: &Runtime) -> Result<bool> {
+    let (structure, mut meter) = (&program.structure, runtime.meter());
+    let mut evaluator = method.evaluator(structure, runtime);
     let (mut numbers, mut edges, mut count) =
         (HashMap::<(usize, Indices), usize>::new(), Vec::<Vec<usize>>::new(), 0);
     for (from, predicate) in program.predicates.iter().enumerate() {
@@ -77,11 +77,10 @@ pub(super) fn is_acyclic(program: &Program, method: Method, budget: &Budget) -> 
                 .iter()
                 .zip(&atom.args)
                 .map(|(copy, arg)| Expr::equal(Expr::variable(copy), arg.clone()));
-            let depends =
-                Expr::quantified(false, &binders, Expr::and(guards.into_iter().chain(equalities)));
+            let depends = Expr::exists(&binders, Expr::and(guards.into_iter().chain(equalities)));
             let mut pairs = RelationBuilder::new(
                 &[structure.shape(predicate.id)?, structure.shape(target.id)?].concat(),
-                budget,
+                &runtime.budget,
             );
             evaluator.collect(&[&predicate.head[..], &copies].concat(), &depends, &mut pairs)?;
             let pairs = pairs.finish()?;

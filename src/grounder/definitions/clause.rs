@@ -110,7 +110,7 @@ impl Clause {
 
     /// That the clause derives something for the head's variables.
     pub fn fires(&self) -> Expr {
-        Expr::quantified(false, &self.locals, self.body.clone())
+        Expr::exists(&self.locals, self.body.clone())
     }
 
     /// That what the clause derives is so.

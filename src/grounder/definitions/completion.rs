@@ -10,8 +10,8 @@ use super::clause::{Clause, applied};
 use super::component::{Component, Recursion};
 use super::heads::for_all_atoms;
 use super::program::{Predicate, Program, StandsFor, fresh_name};
-use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::runtime::Runtime;
 use crate::bits::volume;
 use crate::grounder::Method;
 use crate::logic::structure::Structure;
@@ -27,12 +27,12 @@ pub(super) fn encode(
     method: Method,
     structure: &mut Structure,
     scratch: &mut Structure,
-    budget: &Budget,
+    runtime: &Runtime,
 ) -> Result<Expr> {
     let mut parts = vec![rules_hold(component.clauses.iter(), structure.vocabulary())];
     if component.is_recursive() {
         let program = Program::new(component, structure, scratch)?;
-        if method == Method::Unreduced || !is_acyclic(&program, method, budget)? {
+        if method == Method::Unreduced || !is_acyclic(&program, method, runtime)? {
             let levels = Levels::declare(&program, structure)?;
             for at in 0..program.predicates.len() {
                 parts.push(levels.justify(at, component.recursion));
@@ -58,11 +58,7 @@ fn atoms_are_derived(clauses: &[Clause], vocabulary: &Vocabulary) -> Expr {
 
 fn rules_hold<'a>(clauses: impl Iterator<Item = &'a Clause>, vocabulary: &Vocabulary) -> Expr {
     Expr::and(clauses.map(|clause| {
-        Expr::quantified(
-            true,
-            &clause.binders(),
-            clause.body.implies(clause.conclusion(vocabulary)),
-        )
+        Expr::forall(&clause.binders(), clause.body.implies(clause.conclusion(vocabulary)))
     }))
 }
 
@@ -151,7 +147,7 @@ impl<'a> Levels<'a> {
                         }
                     }
                 });
-                Expr::quantified(false, &clause.locals, body)
+                Expr::exists(&clause.locals, body)
             }))
         };
         let is_true = self.meaning(at, &own.args);

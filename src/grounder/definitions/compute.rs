@@ -4,9 +4,9 @@ use super::clause::Clause;
 use super::component::Component;
 use super::fixpoint::well_founded;
 use super::program::Program;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::parallel::{GO, STOP};
+use crate::base::runtime::Runtime;
 use crate::bits::{Indices, RelationBuilder};
 use crate::grounder::Method;
 use crate::grounder::evaluate::Evaluator;
@@ -29,13 +29,17 @@ pub(super) fn compute(
     method: Method,
     structure: &Structure,
     scratch: &mut Structure,
-    budget: &Budget,
+    runtime: &Runtime,
 ) -> Outcome<Vec<Table>> {
     if component.is_recursive() {
         let program = Program::new(component, structure, scratch)?;
-        return well_founded(&program, &mut *method.evaluator(&program.structure, budget), budget);
+        return well_founded(
+            &program,
+            &mut *method.evaluator(&program.structure, runtime),
+            runtime,
+        );
     }
-    let (symbol, mut evaluator) = (component.symbols[0], method.evaluator(structure, budget));
+    let (symbol, mut evaluator) = (component.symbols[0], method.evaluator(structure, runtime));
     let (shape, head) = (structure.shape(symbol)?, component.head(symbol));
     if structure.vocabulary().symbol(symbol).range() == TypeId::BOOL {
         let mut bodies: Vec<Expr> =
@@ -45,11 +49,11 @@ pub(super) fn compute(
         if is_complement {
             bodies = vec![Expr::formula(crate::logic::typed::Op::Not, vec![whole])];
         }
-        let mut tuples = RelationBuilder::new(&shape, budget);
+        let mut tuples = RelationBuilder::new(&shape, &runtime.budget);
         bodies.iter().try_for_each(|body| evaluator.collect(head, body, &mut tuples))?;
         return Ok(Ok(vec![Table::predicate(tuples.finish()?, !is_complement)]));
     }
-    let mut values = Values::new(symbol, structure, budget)?;
+    let mut values = Values::new(symbol, structure, runtime)?;
     for clause in &component.clauses {
         let attached = |expr: &Expr| expr.with_tables(structure);
         let clause = Clause {
@@ -79,11 +83,11 @@ pub(super) struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
-    pub fn new(symbol: SymbolId, structure: &'a Structure, budget: &'a Budget) -> Result<Self> {
+    pub fn new(symbol: SymbolId, structure: &'a Structure, runtime: &'a Runtime) -> Result<Self> {
         let entries = EntryBuilder::new(
             &structure.shape(symbol)?,
             structure.vocabulary().symbol(symbol).range(),
-            budget,
+            &runtime.budget,
         );
         Ok(Self { symbol, structure, entries, stray: None })
     }
@@ -100,7 +104,7 @@ impl<'a> Values<'a> {
         // Variables that the value does not use would only give it again.
         let (used, unused): (Vec<_>, Vec<_>) =
             clause.locals.iter().cloned().partition(|local| value.free.has(local.slot));
-        let body = Expr::quantified(false, &unused, clause.body.clone());
+        let body = Expr::exists(&unused, clause.body.clone());
         let mut add = |tuple: &[u32], value: Constant| {
             let tuple = &tuple[..clause.head.len()];
             let fitting = match (self.structure.domain(range), value) {

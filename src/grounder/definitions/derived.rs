@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::program::{Predicate, Program, StandsFor};
-use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::runtime::Runtime;
 use crate::bits::{Indices, Relation, RelationBuilder};
 use crate::logic::load::EntryBuilder;
 use crate::logic::table::Table;
@@ -34,7 +34,7 @@ pub(super) struct Derived {
 }
 
 impl Derived {
-    pub fn new(program: &Program, predicate: &Predicate, budget: &Budget) -> Result<Self> {
+    pub fn new(program: &Program, predicate: &Predicate, runtime: &Runtime) -> Result<Self> {
         let (structure, id) = (&program.structure, predicate.id);
         let range = structure.vocabulary().symbol(predicate.source).range();
         let any = structure
@@ -44,7 +44,7 @@ impl Derived {
         let range = (predicate.stands_for == StandsFor::HavingValue).then_some((range, any));
         let mut derived =
             Self { id, shape: structure.shape(id)?, range, runs: Vec::new(), news: None };
-        derived.runs.push(derived.run(Relation::empty(&derived.shape), |_| None, budget)?);
+        derived.runs.push(derived.run(Relation::empty(&derived.shape), |_| None, runtime)?);
         Ok(derived)
     }
 
@@ -52,11 +52,11 @@ impl Derived {
         &self,
         tuples: Arc<Relation>,
         value: impl Fn(&[u32]) -> Option<Constant>,
-        budget: &Budget,
+        runtime: &Runtime,
     ) -> Result<Run> {
         let Some((range, any)) = self.range else { return Ok(Run { tuples, values: None }) };
         let (mut entries, mut meter) =
-            (EntryBuilder::new(&self.shape, range, budget), budget.meter());
+            (EntryBuilder::new(&self.shape, range, &runtime.budget), runtime.meter());
         tuples.tuples().try_for_each(|tuple| {
             meter.spend(4).and_then(|()| entries.add(&tuple, value(&tuple).unwrap_or(any)))
         })?;
@@ -81,19 +81,22 @@ impl Derived {
     }
 
     /// Those of `tuples` that are not derived.
-    pub fn missing(&self, tuples: Arc<Relation>, budget: &Budget) -> Result<Arc<Relation>> {
-        tuples.without(&self.runs.iter().map(|run| run.tuples.clone()).collect::<Vec<_>>(), budget)
+    pub fn missing(&self, tuples: Arc<Relation>, runtime: &Runtime) -> Result<Arc<Relation>> {
+        tuples.without(
+            &self.runs.iter().map(|run| run.tuples.clone()).collect::<Vec<_>>(),
+            &runtime.budget,
+        )
     }
 
-    pub fn all(&self, budget: &Budget) -> Result<Arc<Relation>> {
-        self.union(&self.runs, budget)
+    pub fn all(&self, runtime: &Runtime) -> Result<Arc<Relation>> {
+        self.union(&self.runs, runtime)
     }
 
-    fn union(&self, runs: &[Run], budget: &Budget) -> Result<Arc<Relation>> {
+    fn union(&self, runs: &[Run], runtime: &Runtime) -> Result<Arc<Relation>> {
         if let [only] = runs {
             return Ok(only.tuples.clone());
         }
-        let mut all = RelationBuilder::new(&self.shape, budget);
+        let mut all = RelationBuilder::new(&self.shape, &runtime.budget);
         runs.iter().try_for_each(|run| all.add_all(&run.tuples))?;
         all.finish()
     }
@@ -103,11 +106,11 @@ impl Derived {
         &mut self,
         tuples: Arc<Relation>,
         values: Option<&Table>,
-        budget: &Budget,
+        runtime: &Runtime,
     ) -> Result<()> {
-        self.news = Some(self.missing(tuples, budget)?).filter(|news| news.len() > 0);
+        self.news = Some(self.missing(tuples, runtime)?).filter(|news| news.len() > 0);
         let Some(news) = self.news.clone() else { return Ok(()) };
-        let mut merged = vec![self.run(news, |tuple| values?.get(tuple), budget)?];
+        let mut merged = vec![self.run(news, |tuple| values?.get(tuple), runtime)?];
         while let Some(last) = self.runs.pop_if(|last| {
             last.tuples.len() <= 2 * merged.iter().map(|run| run.tuples.len()).sum::<usize>()
         }) {
@@ -116,7 +119,7 @@ impl Derived {
         let run = if merged.len() == 1 {
             merged.remove(0)
         } else {
-            self.run(self.union(&merged, budget)?, |tuple| value_in(&merged, tuple), budget)?
+            self.run(self.union(&merged, runtime)?, |tuple| value_in(&merged, tuple), runtime)?
         };
         self.runs.push(run);
         Ok(())

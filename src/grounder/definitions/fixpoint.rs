@@ -10,8 +10,8 @@ use super::compute::{Mismatch, Outcome, Values, total};
 use super::derived::Derived;
 use super::program::{Predicate, Program, StandsFor};
 use super::watch::Watches;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::runtime::Runtime;
 use crate::bits::{Relation, RelationBuilder};
 use crate::grounder::evaluate::Evaluator;
 use crate::logic::table::Table;
@@ -21,14 +21,14 @@ use crate::logic::typed::{Expr, Op};
 pub(super) fn well_founded(
     program: &Program,
     evaluator: &mut dyn Evaluator,
-    budget: &Budget,
+    runtime: &Runtime,
 ) -> Outcome<Vec<Table>> {
     let watches = Watches::new(program);
     let nothing =
-        program.predicates.iter().map(|predicate| Derived::new(program, predicate, budget));
+        program.predicates.iter().map(|predicate| Derived::new(program, predicate, runtime));
     let nothing: Vec<Derived> = nothing.collect::<Result<_>>()?;
     let mut least = |assumed: &[Derived]| {
-        Fixpoint { program, assumed, derived: nothing.clone(), budget }.run(&watches, evaluator)
+        Fixpoint { program, assumed, derived: nothing.clone(), runtime }.run(&watches, evaluator)
     };
     let count = |all: &[Derived]| all.iter().map(Derived::len).sum::<usize>();
     let mut certain = nothing.clone();
@@ -50,11 +50,11 @@ pub(super) fn well_founded(
         |((predicate, certain), possible)| {
             if certain.len() < possible.len()
                 && let Some(undecided) =
-                    certain.missing(possible.all(budget)?, budget)?.tuples().next()
+                    certain.missing(possible.all(runtime)?, runtime)?.tuples().next()
             {
                 return Ok(Err(Mismatch(predicate.source, undecided)));
             }
-            table(program, predicate, &certain, budget)
+            table(program, predicate, &certain, runtime)
         },
     );
     Ok(tables.collect::<Result<Vec<_>>>()?.into_iter().collect())
@@ -64,13 +64,13 @@ fn table(
     program: &Program,
     predicate: &Predicate,
     derived: &Derived,
-    budget: &Budget,
+    runtime: &Runtime,
 ) -> Outcome<Table> {
-    let (structure, symbol, tuples) = (&program.structure, predicate.source, derived.all(budget)?);
+    let (structure, symbol, tuples) = (&program.structure, predicate.source, derived.all(runtime)?);
     if predicate.stands_for == StandsFor::Itself {
         return Ok(Ok(Table::predicate(tuples, true)));
     }
-    let (mut values, mut meter) = (Values::new(symbol, structure, budget)?, budget.meter());
+    let (mut values, mut meter) = (Values::new(symbol, structure, runtime)?, runtime.meter());
     let range = structure.domain(structure.vocabulary().symbol(symbol).range());
     for mut tuple in tuples.tuples() {
         meter.spend(4)?;
@@ -88,7 +88,7 @@ struct Fixpoint<'a> {
     /// What the negated atoms read.
     assumed: &'a [Derived],
     derived: Vec<Derived>,
-    budget: &'a Budget,
+    runtime: &'a Runtime,
 }
 
 impl Fixpoint<'_> {
@@ -115,7 +115,7 @@ impl Fixpoint<'_> {
             }
             woken.clear();
             for (at, tuples, values) in found {
-                self.derived[at].add(tuples, values.as_ref(), self.budget)?;
+                self.derived[at].add(tuples, values.as_ref(), self.runtime)?;
                 if let Some(news) = self.derived[at].news() {
                     watches.wake(at, news, &mut woken);
                     changed.push(at);
@@ -136,9 +136,9 @@ impl Fixpoint<'_> {
         is_first: bool,
         evaluator: &mut dyn Evaluator,
     ) -> Outcome<(Arc<Relation>, Option<Table>)> {
-        let (structure, budget) = (&self.program.structure, self.budget);
-        budget.poll()?;
-        let mut tuples = RelationBuilder::new(&structure.shape(predicate.id)?, budget);
+        let (structure, runtime) = (&self.program.structure, self.runtime);
+        runtime.poll()?;
+        let mut tuples = RelationBuilder::new(&structure.shape(predicate.id)?, &runtime.budget);
         let mut values = None;
         for &clause in clauses {
             for body in
@@ -153,7 +153,7 @@ impl Fixpoint<'_> {
                         let values = match values {
                             Some(values) => values,
                             None => {
-                                values.insert(Values::new(predicate.source, structure, budget)?)
+                                values.insert(Values::new(predicate.source, structure, runtime)?)
                             }
                         };
                         values.derive(&clause, evaluator, |tuple| tuples.add(tuple))?;
@@ -202,9 +202,7 @@ impl Fixpoint<'_> {
     fn newly(&self, body: &Expr) -> Vec<Expr> {
         let args = &body.args;
         let exists = |binders| {
-            self.newly(&args[0])
-                .into_iter()
-                .map(move |inner| Expr::quantified(false, binders, inner))
+            self.newly(&args[0]).into_iter().map(move |inner| Expr::exists(binders, inner))
         };
         match (&body.op, self.program.of_atom(body)) {
             _ if body.known => Vec::new(),

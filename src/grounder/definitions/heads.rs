@@ -20,7 +20,7 @@ pub(super) fn for_all_atoms(
     statement: &dyn Fn(&[&Clause]) -> Expr,
 ) -> Expr {
     let clauses: Vec<&Clause> = clauses.iter().collect();
-    Expr::quantified(true, head, split(&clauses, MAX_SPLITS, statement))
+    Expr::forall(head, split(&clauses, MAX_SPLITS, statement))
 }
 
 fn split(clauses: &[&Clause], splits: usize, statement: &dyn Fn(&[&Clause]) -> Expr) -> Expr {

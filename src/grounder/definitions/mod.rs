@@ -21,8 +21,9 @@ use self::component::{Component, components};
 use self::compute::{Mismatch, compute};
 use super::Method;
 use crate::ast::report::Statistics;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::progress::Phase;
+use crate::base::runtime::Runtime;
 use crate::logic::structure::Structure;
 use crate::logic::theory::{Checked, Theory};
 use crate::logic::typed::{Binder, Expr};
@@ -56,7 +57,7 @@ pub(super) fn reduce(
     theory: &Theory,
     sentences: &[Checked],
     structure: Structure,
-    budget: &Budget,
+    runtime: &Runtime,
 ) -> Result<Reduced> {
     let given = structure.without_tables();
     let mut scratch = given.clone();
@@ -66,8 +67,10 @@ pub(super) fn reduce(
     };
     let mut parts: Vec<(usize, Component)> = Vec::new();
     for (index, sentence) in sentences.iter().enumerate() {
-        let found =
-            budget.poll().and_then(|()| components(sentence, &structure)).map_err(blamed(index))?;
+        let found = runtime
+            .poll()
+            .and_then(|()| components(sentence, &structure))
+            .map_err(blamed(index))?;
         parts.extend(found.into_iter().map(|component| (index, component)));
     }
     let mut reduced = Reduced {
@@ -99,9 +102,9 @@ pub(super) fn reduce(
         if is_equivalence && reduced.structure.is_known(component.symbols[0]) {
             continue;
         }
-        budget.begin(*sentence, sentences.len(), true);
+        runtime.begin(*sentence, sentences.len(), Phase::Defining);
         let outcome = reduced
-            .adopt(*sentence, component, method, &mut scratch, budget)
+            .adopt(*sentence, component, method, &mut scratch, runtime)
             .map_err(blamed(*sentence))?;
         if is_equivalence {
             formulas[*sentence].clear();
@@ -133,16 +136,22 @@ pub(super) fn reduce(
     for ((sentence, component), _) in parts.iter().zip(is_done).filter(|(_, is_done)| !is_done) {
         if matches!(sentences[*sentence], Checked::Definition(..)) && reduced.failure.is_none() {
             let started = Instant::now();
-            budget.begin(*sentence, sentences.len(), true);
+            runtime.begin(*sentence, sentences.len(), Phase::Defining);
             formulas[*sentence].push(
-                completion::encode(component, method, &mut reduced.structure, &mut scratch, budget)
-                    .map_err(blamed(*sentence))?,
+                completion::encode(
+                    component,
+                    method,
+                    &mut reduced.structure,
+                    &mut scratch,
+                    runtime,
+                )
+                .map_err(blamed(*sentence))?,
             );
             reduced.statistics[*sentence].time += started.elapsed();
         }
     }
     for (index, parts) in formulas.into_iter().enumerate() {
-        budget.poll().map_err(blamed(index))?;
+        runtime.poll().map_err(blamed(index))?;
         reduced.formulas.push(Expr::and(parts).with_tables(&reduced.structure).normalised());
     }
     Ok(reduced)
@@ -156,16 +165,16 @@ impl Reduced {
         component: &Component,
         method: Method,
         scratch: &mut Structure,
-        budget: &Budget,
+        runtime: &Runtime,
     ) -> Result<Result<(), Mismatch>> {
-        let tables = match compute(component, method, &self.structure, scratch, budget)? {
+        let tables = match compute(component, method, &self.structure, scratch, runtime)? {
             Ok(tables) => tables,
             Err(mismatch) => return Ok(Err(mismatch)),
         };
         for (&symbol, table) in component.symbols.iter().zip(tables) {
             self.statistics[sentence].instances += table.listed_len() as u64;
             if let Some(known) = self.structure.table(symbol)
-                && let Some(tuple) = known.conflict(&table, budget)?
+                && let Some(tuple) = known.conflict(&table, &runtime.budget)?
             {
                 return Ok(Err(Mismatch(symbol, tuple)));
             }

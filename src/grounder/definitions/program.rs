@@ -10,6 +10,7 @@ use super::clause::Clause;
 use super::component::{Component, Recursion};
 use crate::base::error::Result;
 use crate::logic::expression::{MAX_SIZE, too_long};
+use crate::logic::junction::Junction;
 use crate::logic::structure::Structure;
 use crate::logic::typed::{Binder, Expr, Op, slot};
 use crate::logic::vocabulary::{SymbolId, TypeId};
@@ -161,11 +162,11 @@ impl Program {
         match &body.op {
             _ if body.known => body.clone(),
             Op::And | Op::Or => Expr::junction(
-                matches!(body.op, Op::And),
+                body.op.junction(),
                 body.args.iter().map(|arg| self.map_literals(arg, replace)),
             ),
             Op::Forall(binders) | Op::Exists(binders) => Expr::quantified(
-                matches!(body.op, Op::Forall(_)),
+                body.op.junction(),
                 binders,
                 self.map_literals(&body.args[0], replace),
             ),
@@ -200,10 +201,10 @@ impl Exposer<'_> {
             Op::And | Op::Or => {
                 let operands: Vec<Expr> =
                     args.iter().map(|arg| self.formula(arg, truth, free)).collect::<Result<_>>()?;
-                Ok(Expr::junction(matches!(expr.op, Op::And) == truth, operands))
+                Ok(Expr::junction(expr.op.junction().signed(truth), operands))
             }
             Op::Forall(binders) | Op::Exists(binders) => Ok(Expr::quantified(
-                matches!(expr.op, Op::Forall(_)) == truth,
+                expr.op.junction().signed(truth),
                 binders,
                 self.formula(&args[0], truth, free)?,
             )),
@@ -229,14 +230,14 @@ impl Exposer<'_> {
         let mut cases = Vec::new();
         for (side, outcome) in [true, false].into_iter().zip(outcomes) {
             cases.push(Expr::junction(
-                truth,
+                Junction::All.signed(truth),
                 [
                     self.formula(condition, side == truth, free)?,
                     self.formula(&outcome, truth, free)?,
                 ],
             ));
         }
-        Ok(Expr::junction(!truth, cases))
+        Ok(Expr::junction(Junction::Any.signed(truth), cases))
     }
 
     fn atom(&mut self, atom: &Expr, truth: bool, free: usize) -> Result<Expr> {
@@ -284,7 +285,11 @@ impl Exposer<'_> {
                 ));
                 let rest =
                     self.formula(&replaced(read, &Expr::variable(&value)), truth, free + 1)?;
-                Ok(Expr::quantified(!truth, &[value], Expr::junction(truth, [has_value, rest])))
+                Ok(Expr::quantified(
+                    Junction::Any.signed(truth),
+                    &[value],
+                    Expr::junction(Junction::All.signed(truth), [has_value, rest]),
+                ))
             }
             _ => {
                 let waits = reads.iter().rev().map(|&(read, predicate)| {

@@ -1,0 +1,16 @@
+//! Enough stack for recursing over a formula, whatever thread the caller is on.
+
+/// The stack for all that does not recurse over a formula.
+const BASE_BYTES: usize = 256 << 10;
+/// What the most wasteful recursion needs for one level, with room to spare in unoptimised builds.
+const LEVEL_BYTES: usize = 32 << 10;
+
+/// Runs `work` with enough stack for a recursion over a formula nested `depth` deep.
+pub(crate) fn with_stack<T>(depth: usize, work: impl FnOnce() -> T) -> T {
+    let size = stack_size(depth);
+    stacker::maybe_grow(size, 2 * size, work)
+}
+
+pub(super) fn stack_size(depth: usize) -> usize {
+    BASE_BYTES + depth * LEVEL_BYTES
+}

@@ -1,0 +1,61 @@
+//! The engine's choices. Only tests change them, to force each path on small inputs.
+
+use std::time::Duration;
+
+/// Who makes a choice between two ways.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choice {
+    ByCost,
+    Always,
+    Never,
+}
+
+impl Choice {
+    /// Whether to take the way, where the cost model says `pays`.
+    #[inline]
+    pub fn decide(self, pays: bool) -> bool {
+        self.forced().unwrap_or(pays)
+    }
+
+    /// The answer, unless the cost model is to give it.
+    #[inline]
+    pub fn forced(self) -> Option<bool> {
+        match self {
+            Self::ByCost => None,
+            Self::Always => Some(true),
+            Self::Never => Some(false),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// Whether indexes are bit tensors rather than sorted lists.
+    pub dense: Choice,
+    /// Whether an inner `∃` is solved for its free variable rather than tried on each value.
+    pub gather: Choice,
+    /// Whether to prepare for heavy use: tabulate subformulas, build columns, split disjunctions.
+    pub prepare: Choice,
+    /// The most values of one variable that a join filters at once.
+    pub block: u32,
+    /// The estimated steps in one task.
+    pub task_cost: f64,
+    /// The nodes at which a batch is handed on.
+    pub batch_nodes: usize,
+    /// How long the calling thread works alone before it starts others.
+    pub solo: Duration,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            dense: Choice::ByCost,
+            gather: Choice::ByCost,
+            prepare: Choice::ByCost,
+            block: 1 << 16,
+            task_cost: 20_000.0,
+            batch_nodes: 1 << 13,
+            solo: Duration::from_millis(1),
+        }
+    }
+}
