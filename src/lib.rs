@@ -46,6 +46,11 @@ pub use satset::SatSet;
 pub use solve::{Backend, ModelCount, Models, Solver};
 pub use syntax::KnowledgeBase;
 
+/// The version of `fixedbitset` that [`BitTensor`] converts to and from.
+pub use fixedbitset;
+/// The version of `ndarray` that [`BitTensor`] converts to and from.
+pub use ndarray;
+
 #[cfg(all(doctest, feature = "sat"))]
 #[doc = include_str!("../docs/embedding.md")]
 struct EmbeddingGuide;

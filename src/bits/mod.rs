@@ -1,6 +1,7 @@
 //! Bit tensors, sparse rows and the vector kernels under them. Nothing here knows of logic.
 
 mod column;
+mod convert;
 mod index;
 mod relation;
 mod rows;

@@ -243,16 +243,21 @@ impl BitTensor {
         self.words.as_slice_mut().expect("the layout is standard")
     }
 
-    fn row_bits(&self) -> usize {
+    pub(super) fn row_bits(&self) -> usize {
         self.shape.last().copied().unwrap_or(1)
     }
 
-    fn row_words(&self) -> usize {
+    pub(super) fn row_words(&self) -> usize {
         self.row_bits().div_ceil(64)
     }
 
-    fn rows(&self) -> impl Iterator<Item = &[u64]> {
+    pub(super) fn rows(&self) -> impl Iterator<Item = &[u64]> {
         self.words().chunks_exact(self.row_words().max(1))
+    }
+
+    pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [u64]> {
+        let width = self.row_words().max(1);
+        self.words_mut().chunks_exact_mut(width)
     }
 
     /// The word and the bit in it.
@@ -267,7 +272,7 @@ impl BitTensor {
         Some((row * self.row_words() + bit / 64, bit % 64))
     }
 
-    fn clear_padding(&mut self) {
+    pub(super) fn clear_padding(&mut self) {
         let (width, used) = (self.row_words(), self.row_bits() % 64);
         if used != 0 {
             let last_words = self.words_mut().iter_mut().skip(width - 1).step_by(width);
