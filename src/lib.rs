@@ -21,6 +21,7 @@ pub use base::diagnostic::{Diagnostic, Severity};
 pub use base::error::{Error, ErrorKind, Limit, Result};
 pub use base::location::Location;
 pub use base::options::{CancelToken, Options, Strategy};
+pub use base::plan_log::SearchPlan;
 pub use base::progress::Progress;
 pub use bits::BitTensor;
 #[cfg(feature = "cnf")]

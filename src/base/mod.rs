@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod location;
 pub(crate) mod options;
 pub(crate) mod parallel;
+pub(crate) mod plan_log;
 pub(crate) mod progress;
 pub(crate) mod runtime;
 pub(crate) mod source;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::plan_log::{PlanCallback, SearchPlan};
 use super::progress::{Callback, Progress};
 use super::tuning::Tuning;
 
@@ -37,7 +38,8 @@ pub enum Strategy {
     #[default]
     Auto,
     /// The paper's algorithm: every tuple is a bit, and a subformula is a tensor of bits. It suits
-    /// dense data. Only arithmetic that may overflow is still tested a tuple at a time.
+    /// dense data. Arithmetic that may overflow is still tested a tuple at a time, and a search is
+    /// still joined if a single row of each of its subformulas would not fit the working memory.
     Tensor,
     /// One variable after another, through indexes that skip what cannot match. It suits sparse data.
     Join,
@@ -61,6 +63,7 @@ pub struct Options {
     pub(crate) max_nodes: u64,
     pub(crate) max_instances: u64,
     pub(crate) progress: Option<Callback>,
+    pub(crate) on_plan: Option<PlanCallback>,
     pub(crate) strategy: Strategy,
     pub(crate) tuning: Tuning,
 }
@@ -76,6 +79,7 @@ impl Default for Options {
             max_nodes: 2_000_000_000,
             max_instances: 100_000_000_000_000,
             progress: None,
+            on_plan: None,
             strategy: Strategy::Auto,
             tuning: Tuning::default(),
         }
@@ -138,6 +142,31 @@ impl Options {
     /// from any of the threads at work.
     pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(callback)), ..self }
+    }
+
+    /// Calls `callback` with the plan of each search before it runs, from any of the threads at work.
+    ///
+    /// A sentence has a search for its instances, and one for each quantifier or aggregate that is
+    /// evaluated on its own. A search that recurs, as in the rounds of a definition, is shown once.
+    ///
+    /// ```
+    /// # use sli_ground::{BitVecGrounder, Grounder, KnowledgeBase, Options};
+    /// let kb: KnowledgeBase = "
+    ///     vocabulary { type N := {1..3}  edge: N * N -> Bool  colour: N -> N }
+    ///     theory { !x, y in N: edge(x, y) => colour(x) ~= colour(y). }
+    ///     structure { edge := {(1, 2), (2, 3)}. }
+    /// ".parse()?;
+    /// let (sender, guards) = std::sync::mpsc::channel();
+    /// let options = Options::new().on_plan(move |plan| {
+    ///     println!("{plan}");
+    ///     sender.send(plan.guard().to_owned()).unwrap();
+    /// });
+    /// BitVecGrounder::with_options(options).ground(&kb.theory, &kb.structure)?;
+    /// assert_eq!(guards.recv().unwrap(), "edge(x, y)");
+    /// # Ok::<(), sli_ground::Error>(())
+    /// ```
+    pub fn on_plan(self, callback: impl Fn(&SearchPlan) + Send + Sync + 'static) -> Self {
+        Self { on_plan: Some(Arc::new(callback)), ..self }
     }
 
     /// The same options with the time limit running from now, for work that spans several calls.

@@ -3,6 +3,7 @@
 use super::budget::{Budget, Meter};
 use super::error::Result;
 use super::options::{Options, Strategy};
+use super::plan_log::{NameId, PlanLog};
 use super::progress::{Phase, Reporter};
 use super::tuning::Tuning;
 
@@ -13,6 +14,8 @@ pub(crate) struct Runtime {
     pub tuning: Tuning,
     /// The nesting depth that the stack of each thread must allow for.
     pub stack_depth: usize,
+    /// Only while plans are shown.
+    pub plan_log: Option<PlanLog>,
     /// As in [`Options::threads`].
     threads: usize,
     reporter: Option<Reporter>,
@@ -25,6 +28,7 @@ impl Runtime {
             strategy: options.strategy,
             tuning: options.tuning,
             stack_depth,
+            plan_log: options.on_plan.clone().map(PlanLog::new),
             threads: options.threads,
             reporter: options.progress.clone().map(Reporter::new),
         }
@@ -38,6 +42,7 @@ impl Runtime {
             strategy: Strategy::Auto,
             tuning: self.tuning,
             stack_depth: self.stack_depth,
+            plan_log: None,
             threads: 1,
             reporter: None,
         }
@@ -54,9 +59,24 @@ impl Runtime {
         std::thread::available_parallelism().map_or(1, usize::from)
     }
 
+    /// What a plan shows a name by.
+    pub fn name_id(&self, name: &str) -> NameId {
+        self.name_id_with(name, "")
+    }
+
+    pub fn name_id_with(&self, name: &str, suffix: &str) -> NameId {
+        match &self.plan_log {
+            Some(log) => log.name_id(&format!("{name}{suffix}")),
+            None => NameId::NONE,
+        }
+    }
+
     /// Starts on a sentence.
     pub fn begin(&self, sentence: usize, sentences: usize, phase: Phase) {
         self.budget.end_trial();
+        if let Some(log) = &self.plan_log {
+            log.begin(sentence);
+        }
         if let Some(reporter) = &self.reporter {
             reporter.begin(sentence, sentences, phase, self.budget.nodes());
         }

@@ -6,6 +6,7 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Choice {
     ByCost,
+    #[cfg_attr(not(test), expect(dead_code, reason = "only tests force a way"))]
     Always,
     Never,
 }
@@ -36,6 +37,9 @@ pub(crate) struct Tuning {
     pub gather: Choice,
     /// Whether to prepare for heavy use: tabulate subformulas, build columns, split disjunctions.
     pub prepare: Choice,
+    /// Whether a join hands its last variables to the tensor evaluator.
+    pub remainder: Choice,
+    pub tensors: TensorSizes,
     /// The most values of one variable that a join filters at once.
     pub block: u32,
     /// The estimated steps in one task.
@@ -46,12 +50,33 @@ pub(crate) struct Tuning {
     pub solo: Duration,
 }
 
+/// The sizes that the tensor evaluator lays its work out by.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TensorSizes {
+    /// The most words in a tensor of several rows. A few such tensors should fit the second cache.
+    pub block_words: usize,
+    /// The most bits in a row that several variables share.
+    pub packed_bits: usize,
+    /// The most words in all the tensors that are kept for one subformula.
+    pub kept_words: usize,
+    /// The bits in a row from which an inner quantifier is evaluated on whole rows, however many
+    /// tuples it has. With shorter rows, it does better to pack its own variables.
+    pub quantifier_bits: usize,
+}
+
 impl Default for Tuning {
     fn default() -> Self {
         Self {
             dense: Choice::ByCost,
             gather: Choice::ByCost,
             prepare: Choice::ByCost,
+            remainder: Choice::ByCost,
+            tensors: TensorSizes {
+                block_words: 1 << 14,
+                packed_bits: 1 << 15,
+                kept_words: 1 << 16,
+                quantifier_bits: 32,
+            },
             block: 1 << 16,
             task_cost: 20_000.0,
             batch_nodes: 1 << 13,

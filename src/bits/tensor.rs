@@ -235,11 +235,11 @@ impl BitTensor {
     }
 
     #[inline]
-    pub(super) fn words(&self) -> &[u64] {
+    pub(crate) fn words(&self) -> &[u64] {
         self.words.as_slice().expect("the layout is standard")
     }
 
-    pub(super) fn words_mut(&mut self) -> &mut [u64] {
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
         self.words.as_slice_mut().expect("the layout is standard")
     }
 

@@ -71,19 +71,14 @@ fn instantiate(
     let plan = Planner::new(runtime).plan_once(&vars, &matters)?;
     let tasks = Tasks::new(&plan, NODE_COST * block.body.size as f64, runtime)?;
     let run = |task: usize, meter: Meter<'_>, output: &mut Output<'_, '_>| {
-        tasks.each_row(
-            task,
-            &mut Machine::with_meter(runtime, meter),
-            false,
-            &mut |machine, var, row| {
-                machine.each_value(var, row, &mut |machine| {
-                    let mark = output.builder.mark();
-                    let instance = template.instantiate(machine, output)?;
-                    output.instances += 1;
-                    output.assert(instance.value, mark)
-                })
-            },
-        )
+        tasks.each_row(task, &mut Machine::with_meter(runtime, meter), &mut |machine, var, row| {
+            machine.each_value(var, row, &mut |machine| {
+                let mark = output.builder.mark();
+                let instance = template.instantiate(machine, output)?;
+                output.instances += 1;
+                output.assert(instance.value, mark)
+            })
+        })
     };
     if tasks.len() <= 1 {
         return if tasks.len() == 0 { Ok(GO) } else { run(0, runtime.meter(), output) };

@@ -3,12 +3,12 @@
 
 use std::time::Duration;
 
-use crate::base::tuning::{Choice, Tuning};
+use crate::base::tuning::{Choice, TensorSizes, Tuning};
 use crate::bits::Simd;
 use crate::support::generate::{Shape, knowledge_base};
 use crate::support::property::{Property, Verdict};
 use crate::support::{checks, sets};
-use crate::{BitVecGrounder, Grounder, KnowledgeBase, NaiveGrounder, Options, SmtWriter};
+use crate::{BitVecGrounder, Grounder, KnowledgeBase, NaiveGrounder, Options, SmtWriter, Strategy};
 
 const CASES: u64 = 200;
 
@@ -21,35 +21,51 @@ fn scattered() -> Tuning {
     Tuning { task_cost: 30.0, batch_nodes: 3, solo: Duration::ZERO, ..Tuning::default() }
 }
 
+/// Sizes so small that tiny inputs get blocks, sliced quantifiers and tensors that are not kept.
+fn small_tensors(random: &mut fastrand::Rng) -> TensorSizes {
+    TensorSizes {
+        block_words: random.choice([8, 24, 100, 1000]).unwrap(),
+        packed_bits: random.choice([1, 4, 20, 700]).unwrap(),
+        kept_words: random.choice([0, 100, 10_000]).unwrap(),
+        quantifier_bits: random.choice([1, 1, 8]).unwrap(),
+    }
+}
+
+fn any_choice(random: &mut fastrand::Rng) -> Choice {
+    random.choice([Choice::ByCost, Choice::Never, Choice::Always]).unwrap()
+}
+
 fn strategies(seed: u64) -> Vec<Options> {
-    let (usual, mut random) = (Tuning::default(), fastrand::Rng::with_seed(seed));
-    let mut either = || random.choice([Choice::ByCost, Choice::Never, Choice::Always]).unwrap();
-    vec![
-        tuned(
-            1,
-            Tuning {
-                dense: Choice::Always,
-                gather: Choice::Always,
-                prepare: Choice::Never,
-                ..usual
-            },
-        ),
-        tuned(
-            1,
-            Tuning {
-                dense: Choice::Never,
-                gather: Choice::Always,
-                prepare: Choice::Always,
-                ..usual
-            },
-        ),
-        tuned(1, Tuning { gather: Choice::Never, prepare: Choice::Always, block: 3, ..usual }),
-        tuned(
-            1,
-            Tuning { dense: either(), gather: either(), prepare: either(), block: 40, ..usual },
-        ),
-        tuned(3, scattered()),
-    ]
+    use Choice::{Always, Never};
+    let usual = Tuning::default();
+    let random = &mut fastrand::Rng::with_seed(seed);
+    let any_join = Tuning {
+        dense: any_choice(random),
+        gather: any_choice(random),
+        prepare: any_choice(random),
+        block: 40,
+        ..usual
+    };
+    let joins = [
+        Tuning { dense: Always, gather: Always, prepare: Never, ..usual },
+        Tuning { dense: Never, gather: Always, prepare: Always, ..usual },
+        Tuning { gather: Never, prepare: Always, block: 3, ..usual },
+        any_join,
+    ];
+    let tensors =
+        [usual, Tuning { dense: any_choice(random), tensors: small_tensors(random), ..usual }];
+    let mixture = Tuning { remainder: Always, tensors: small_tensors(random), ..any_join };
+    let threaded_mixture =
+        Tuning { remainder: Always, tensors: small_tensors(random), ..scattered() };
+
+    let mut all = vec![tuned(3, scattered()), tuned(1, mixture), tuned(3, threaded_mixture)];
+    for tuning in joins {
+        all.push(tuned(1, tuning).strategy(Strategy::Join));
+    }
+    for tuning in tensors {
+        all.push(tuned(1, tuning).strategy(Strategy::Tensor));
+    }
+    all
 }
 
 /// Runs a check on the naive grounder and on every strategy.
@@ -107,10 +123,13 @@ fn every_strategy_finds_the_same_satisfying_set() {
     .run();
 }
 
-fn same_bytes(kb: &KnowledgeBase) -> Verdict {
+fn same_bytes(kb: &KnowledgeBase, seed: u64) -> Verdict {
+    let random = &mut fastrand::Rng::with_seed(seed);
+    let tuning =
+        Tuning { remainder: any_choice(random), tensors: small_tensors(random), ..scattered() };
     let bytes = |threads| {
         let mut writer = SmtWriter::new(Vec::new());
-        let grounder = BitVecGrounder::with_options(tuned(threads, scattered()));
+        let grounder = BitVecGrounder::with_options(tuned(threads, tuning));
         grounder.stream(&kb.theory, &kb.structure, &mut writer).map(|_| writer.into_inner())
     };
     let expected = checks::unless_overflow(bytes(1), kb)?;
@@ -127,7 +146,7 @@ fn the_bytes_are_the_same_on_any_threads_and_instruction_set() {
         cases: CASES,
         may_skip: 0.1,
         generate: &|seed| knowledge_base(seed, Shape::Wide),
-        check: &|kb, _| same_bytes(kb),
+        check: &same_bytes,
     }
     .run();
 }

@@ -16,9 +16,9 @@ use crate::logic::junction::Junction;
 use crate::logic::typed::{Binder, Expr, Op};
 use crate::logic::vocabulary::{SymbolId, TypeId};
 use crate::satset::Cond;
+use crate::satset::IntTerm;
 use crate::satset::Machine;
 use crate::satset::Query;
-use crate::satset::Term;
 use crate::satset::Var;
 use crate::satset::{Lowered, Lowerer};
 
@@ -29,7 +29,7 @@ pub(super) enum Template {
     Cell {
         symbol: SymbolId,
         ty: TypeId,
-        indices: Vec<Term>,
+        indices: Vec<IntTerm>,
         defined: Cond,
     },
     /// The usual such case: nothing is known of the symbol, and its arguments are variables.
@@ -98,7 +98,7 @@ impl Block {
     /// it is not certainly true, and for `∃` those where it is not certainly false.
     pub fn search(&self, lowerer: &mut Lowerer<'_>) -> Result<(Vec<Var>, Cond)> {
         let parts: Vec<Expr> = self.guards.iter().chain([&self.body]).cloned().collect();
-        let matters = lowerer.junction(Junction::All, &parts, |lowerer, part| {
+        let matters = lowerer.junction(Junction::All, &parts, &|lowerer, part| {
             lowerer.possibly(part, self.junction.decisive())
         })?;
         // A variable that only the guards use would give the same instance again and again.
@@ -117,7 +117,7 @@ impl Template {
             _ if expr.known => Self::Known(lowerer.term(expr)?, expr.ty, expr.span),
             Op::Apply(symbol, table) if args.iter().all(|arg| arg.known) => {
                 let (indices, defined) = lowerer.arguments(*symbol, args)?;
-                match indices.iter().map(Term::as_variable).collect() {
+                match indices.iter().map(IntTerm::as_variable).collect() {
                     Some(vars) if table.is_none() && defined.as_truth() == Some(true) => {
                         Self::Plain { symbol: *symbol, vars, negated: false }
                     }

@@ -1,37 +1,31 @@
 //! Satisfying sets of known formulas.
 //!
-//! A formula is [lowered](lower) to a [condition](cond) over relations and total integer terms.
-//! The [planner](plan) orders its variables, and compiles for each the [steps](step) that narrow
-//! its values, given those before it. The [machine](machine) runs them, a row of bits at a time.
+//! A formula passes through these folders. Each imports only from those above it.
+//!
+//! | folder | job |
+//! |---|---|
+//! | [`condition`] | the engine's form of a formula: relations and total terms on indices |
+//! | [`machine`] | evaluating a condition on one tuple, and a term on a vector of tuples |
+//! | [`tensor`] | the paper's algorithm, for dense data |
+//! | [`plan`] | the cost model; the order of variables; the choice between join and tensors |
+//! | [`join`] | running a plan |
+//! | [`lower`] | from a core formula to a condition |
+//!
+//! A term can hold a quantifier, so evaluation is recursive through the folders. The way back up
+//! is three methods that `join` defines: `Machine::has_tuple`, `Machine::aggregate` (with its
+//! twin for reals) and `Planner::tabulate`.
 
-mod between;
-mod collect;
-mod cond;
-mod estimate;
-mod facts;
-mod filter;
-mod lanes;
-mod linear;
+mod condition;
+mod join;
 mod lower;
 mod machine;
-mod order;
 mod plan;
-mod possible;
-mod prefetch;
-mod query;
-mod real;
 mod sat_set;
-mod search;
-mod step;
-mod term;
+mod tensor;
 
-pub(crate) use collect::is_mostly_true;
-pub(crate) use cond::Cond;
-pub(crate) use facts::Var;
+pub(crate) use condition::{Cond, IntTerm, Query, Var};
+pub(crate) use join::Tasks;
 pub(crate) use lower::{Lowered, Lowerer};
 pub(crate) use machine::Machine;
-pub(crate) use plan::Planner;
-pub(crate) use query::Query;
+pub(crate) use plan::{Planner, is_mostly_true};
 pub use sat_set::SatSet;
-pub(crate) use search::Tasks;
-pub(crate) use term::Term;

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use super::collect::{is_mostly_true, tabulate};
-use super::cond::Cond;
-use super::facts::Var;
+use super::condition::{Cond, Var};
 use super::lower::Lowerer;
-use super::plan::Planner;
+use super::plan::{Planner, is_mostly_true};
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
 use crate::base::runtime::Runtime;
@@ -299,7 +297,11 @@ impl SatSet {
             let ty = type_of(variable)?;
             self.structure.vocabulary().check_type(ty)?;
             let position = scope.iter().take_while(|other| other.name != variable.name).count();
-            Ok(Var { slot: slot(position)?, size: self.structure.required_domain(ty)?.size() })
+            Ok(Var {
+                slot: slot(position)?,
+                size: self.structure.required_domain(ty)?.size(),
+                ..Var::NONE
+            })
         };
         variables.iter().map(var).collect()
     }
@@ -333,5 +335,5 @@ impl SatSet {
 /// The satisfying set or its complement, and whether it is the complement.
 fn solve(vars: &[Var], cond: Cond, runtime: &Runtime) -> Result<(Arc<Relation>, bool)> {
     let complemented = is_mostly_true(vars, &cond);
-    Ok((tabulate(Planner::new(runtime), vars, &cond.signed(!complemented))?, complemented))
+    Ok((Planner::new(runtime).tabulate(vars, &cond.signed(!complemented))?, complemented))
 }

@@ -1,0 +1,167 @@
+//! Binding one variable after another, down to rows of the last.
+
+use crate::base::error::Result;
+use crate::base::parallel::{Flow, GO, STOP};
+use crate::bits::{Set, View};
+use crate::satset::condition::{Goal, Var};
+use crate::satset::machine::Machine;
+use crate::satset::plan::{Plan, Stage, Step, costs};
+use crate::satset::tensor::{RowVisitor, TensorSearch};
+
+/// One run of a branch.
+pub(super) struct Walk<'w, 'v, 'a> {
+    /// If it is one tuple, blocks start small.
+    pub goal: Goal,
+    /// For a gather: the only values of the last variable that matter. Others may be visited too.
+    pub wanted: Option<&'w Set<'a>>,
+    pub remainder: Option<&'a TensorSearch>,
+    pub visit: &'w mut RowVisitor<'v, 'a>,
+}
+
+/// Where a block of about `amount` values that starts at `start` ends.
+pub(super) fn block_end(values: View<'_>, start: u32, amount: u32, end: u32) -> u32 {
+    match values.within(start, end) {
+        View::Sorted(list) => list.get(amount as usize).copied().unwrap_or(end),
+        View::Range(..) | View::Bits { .. } => start.saturating_add(amount).min(end),
+    }
+}
+
+impl<'a> Machine<'a> {
+    /// Calls `visit` with the variables bound to each tuple in turn.
+    #[inline]
+    pub fn each_tuple(
+        &mut self,
+        plan: &'a Plan,
+        visit: &mut impl FnMut(&mut Self) -> Result<Flow>,
+    ) -> Result<Flow> {
+        self.walk(plan, Goal::All, None, &mut |machine, var, row| {
+            machine.each_value(var, row, visit)
+        })
+    }
+
+    /// Calls `visit` with `var` bound to each of `values` in turn.
+    #[inline]
+    pub fn each_value(
+        &mut self,
+        var: Var,
+        values: View<'_>,
+        visit: &mut impl FnMut(&mut Self) -> Result<Flow>,
+    ) -> Result<Flow> {
+        for index in values.iter() {
+            self.meter.spend(2)?;
+            self.set(var, index);
+            if visit(self)?.is_break() {
+                return Ok(STOP);
+            }
+        }
+        Ok(GO)
+    }
+
+    /// Runs a whole plan. The arguments are as in [`Walk`].
+    pub(super) fn walk(
+        &mut self,
+        plan: &'a Plan,
+        goal: Goal,
+        wanted: Option<&Set<'a>>,
+        visit: &mut RowVisitor<'_, 'a>,
+    ) -> Result<Flow> {
+        let mut walk = Walk { goal, wanted, remainder: None, visit };
+        for branch in &plan.branches {
+            walk.remainder = branch.remainder.as_ref();
+            debug_assert!(wanted.is_none() || walk.remainder.is_none());
+            if self.holds(&branch.precondition)?
+                && self.descend(&branch.stages, &mut walk)?.is_break()
+            {
+                return Ok(STOP);
+            }
+        }
+        Ok(GO)
+    }
+
+    /// Runs the first of `stages`, and the others below it.
+    fn descend(&mut self, stages: &'a [Stage], walk: &mut Walk<'_, '_, 'a>) -> Result<Flow> {
+        let Stage { var, steps, .. } = &stages[0];
+        let wanted = if stages.len() == 1 { walk.wanted } else { None };
+        // The inner loop of a Boolean matrix product: a row goes straight into the union.
+        if let Some(wanted) = wanted
+            && let ([], [Step::InRow { row, negated: false }]) =
+                (&steps.seeds[..], &steps.filters[..])
+            && !matches!(wanted.view(), View::Sorted(_))
+        {
+            let row = self.row(row)?;
+            return (walk.visit)(self, *var, row);
+        }
+        // The slot may also belong to a variable of the search around this one.
+        let outer = self.get(*var);
+        let flow = self.with_set(|machine, set| {
+            let (start, end) = wanted.map_or((0, var.size), Set::extent);
+            set.reset(start, end);
+            if !machine.seed(&steps.seeds, *var, set)? {
+                return Ok(GO);
+            }
+            if let Some(wanted) = wanted {
+                set.intersect(wanted.view(), machine.simd);
+            }
+            machine.blocks(stages, set, walk)
+        });
+        self.set(*var, outer);
+        flow
+    }
+
+    /// Filters the values that the seeds left, in blocks that stay in the cache.
+    #[inline]
+    pub(super) fn blocks(
+        &mut self,
+        stages: &'a [Stage],
+        set: &mut Set<'a>,
+        walk: &mut Walk<'_, '_, 'a>,
+    ) -> Result<Flow> {
+        let largest = self.runtime.tuning.block;
+        let mut amount = match stages[0].steps.filters.last() {
+            None => u32::MAX,
+            Some(_) if walk.goal != Goal::First => largest,
+            Some(Step::InRow { .. } | Step::InWindow { .. }) => largest.min(costs::FIRST_BIT_BLOCK),
+            Some(_) => largest.min(costs::FIRST_BLOCK),
+        };
+        let (mut start, end) = set.extent();
+        if block_end(set.view(), start, amount, end) == end {
+            return self.block(stages, set, walk);
+        }
+        self.with_set(|machine, block| {
+            while start < end {
+                let cut = block_end(set.view(), start, amount, end);
+                block.copy_from(set, start, cut, machine.simd);
+                if machine.block(stages, block, walk)?.is_break() {
+                    return Ok(STOP);
+                }
+                start = cut;
+                amount = largest.min(amount * costs::BLOCK_GROWTH);
+            }
+            Ok(GO)
+        })
+    }
+
+    #[inline]
+    fn block(
+        &mut self,
+        stages: &'a [Stage],
+        set: &mut Set<'a>,
+        walk: &mut Walk<'_, '_, 'a>,
+    ) -> Result<Flow> {
+        let Stage { var, steps, .. } = &stages[0];
+        let deeper = &stages[1..];
+        if !steps.filters.is_empty() {
+            self.meter.spend(set.view().weight() / 256)?;
+        }
+        if set.is_empty(self.simd) || !self.apply_all(&steps.filters, *var, set)? {
+            return Ok(GO);
+        }
+        if !deeper.is_empty() {
+            return self.each_value(*var, set.view(), &mut |machine| machine.descend(deeper, walk));
+        }
+        match walk.remainder {
+            None => (walk.visit)(self, *var, set.view()),
+            Some(remainder) => remainder.each_row(self, *var, set.view(), walk.visit),
+        }
+    }
+}

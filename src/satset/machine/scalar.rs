@@ -1,0 +1,173 @@
+//! Evaluating on the one tuple that the machine holds.
+
+use super::arithmetic::{fitting, picked, quotient, remainder};
+use super::state::Machine;
+use crate::base::error::Result;
+use crate::bits::Indices;
+use crate::logic::rational::Rational;
+use crate::logic::value::Constant;
+use crate::satset::condition::{Affine, Cond, CondKind, IntKind, IntTerm, RealKind, RealTerm};
+
+/// The steps for one operation on fractions.
+const FRACTION_STEPS: usize = 8;
+
+impl<'a> Machine<'a> {
+    #[inline]
+    pub fn holds(&mut self, cond: &'a Cond) -> Result<bool> {
+        match cond.as_truth() {
+            Some(truth) => Ok(truth),
+            None => self.test(cond),
+        }
+    }
+
+    fn test(&mut self, cond: &'a Cond) -> Result<bool> {
+        self.meter.spend(1)?;
+        Ok(match &cond.kind {
+            CondKind::Constant(truth) => *truth,
+            CondKind::Atom { atom, negated } => {
+                let tuple = self.indices_of(&atom.args)?;
+                atom.relation.contains(&tuple) != *negated
+            }
+            CondKind::Between { test, negated } => {
+                let value = self.affine(&test.affine)?;
+                (test.range[0]..=test.range[1]).contains(&value) != *negated
+            }
+            CondKind::Compare(comparison, a, b) => {
+                comparison.holds(self.real(a)?.cmp(&self.real(b)?))
+            }
+            CondKind::Junction(junction, operands) => {
+                for operand in operands {
+                    if self.test(operand)? == junction.decisive() {
+                        return Ok(junction.decisive());
+                    }
+                }
+                junction.neutral()
+            }
+            CondKind::Iff { sides: [a, b], negated, .. } => {
+                (self.test(a)? == self.test(b)?) != *negated
+            }
+            CondKind::Exists { query, negated } => self.has_tuple(query)? != *negated,
+        })
+    }
+
+    /// The values of terms that are indices.
+    #[inline]
+    pub fn indices_of(&mut self, terms: &'a [IntTerm]) -> Result<Indices> {
+        let mut indices = Indices::new();
+        for term in terms {
+            indices.push(self.integer(term)? as u32);
+        }
+        Ok(indices)
+    }
+
+    #[inline]
+    pub fn integer(&mut self, term: &'a IntTerm) -> Result<i64> {
+        match term.kind {
+            IntKind::Variable(var) => Ok(self.get(var).into()),
+            _ => self.compound(term),
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::satset) fn affine(&mut self, affine: &'a Affine) -> Result<i64> {
+        let mut sum = affine.constant as i64;
+        for &(factor, var) in &affine.vars {
+            sum = sum.wrapping_add(factor.wrapping_mul(self.get(var).into()));
+        }
+        for (factor, term) in &affine.terms {
+            sum = sum.wrapping_add(factor.wrapping_mul(self.compound(term)?));
+        }
+        Ok(sum)
+    }
+
+    fn compound(&mut self, term: &'a IntTerm) -> Result<i64> {
+        self.meter.spend(1)?;
+        match &term.kind {
+            IntKind::Constant(value) => Ok(*value),
+            IntKind::Variable(var) => Ok(self.get(*var).into()),
+            IntKind::Affine(affine) => self.affine(affine),
+            IntKind::Sum(parts) => {
+                let mut sum: i128 = 0;
+                for part in parts {
+                    sum += i128::from(self.integer(part)?);
+                }
+                fitting(sum.try_into().ok())
+            }
+            IntKind::Product(parts) => {
+                let mut product: i64 = 1;
+                for part in parts {
+                    product = fitting(product.checked_mul(self.integer(part)?))?;
+                }
+                Ok(product)
+            }
+            IntKind::Divide(a, b) => fitting(quotient(self.integer(a)?, self.integer(b)?)),
+            IntKind::Remainder(a, b) => Ok(remainder(self.integer(a)?, self.integer(b)?)),
+            IntKind::Abs(a) => fitting(self.integer(a)?.checked_abs()),
+            IntKind::Clamp(a) => Ok(self.integer(a)?.clamp(term.bounds[0], term.bounds[1])),
+            IntKind::Pick { values, index, rest, .. } => {
+                Ok(picked(values, self.integer(index)?, *rest))
+            }
+            IntKind::Position(atom) => {
+                let tuple = self.indices_of(&atom.args)?;
+                Ok(atom.relation.position(&tuple).map_or(-1, |position| position as i64))
+            }
+            IntKind::IndexOf(domain, number) => {
+                let number = Constant::Real(self.real(number)?);
+                Ok(domain.position(number).map_or(-1, i64::from))
+            }
+            IntKind::IfThenElse(condition, a, b) => {
+                let branch = if self.test(condition)? { a } else { b };
+                self.integer(branch)
+            }
+            IntKind::Aggregate(aggregate, query, inner) => {
+                Ok(self.aggregate(*aggregate, query, inner)?.unwrap_or(term.bounds[0]))
+            }
+        }
+    }
+
+    pub fn real(&mut self, real: &'a RealTerm) -> Result<Rational> {
+        match real {
+            RealTerm::Scaled(term, 1) => Ok(Rational::from(self.integer(term)?)),
+            RealTerm::Scaled(term, denominator) => {
+                Rational::new(self.integer(term)?.into(), (*denominator).into())
+            }
+            RealTerm::Exact(node) => self.fraction(&node.kind),
+        }
+    }
+
+    fn fraction(&mut self, kind: &'a RealKind) -> Result<Rational> {
+        self.meter.spend(FRACTION_STEPS)?;
+        match kind {
+            RealKind::Pick { values, index, rest } => {
+                Ok(picked(values, self.integer(index)?, *rest))
+            }
+            RealKind::Sum(parts) => {
+                let mut sum = Rational::from(0);
+                for part in parts {
+                    sum = sum.plus(self.real(part)?)?;
+                }
+                Ok(sum)
+            }
+            RealKind::Product(parts) => {
+                let mut product = Rational::from(1);
+                for part in parts {
+                    product = product.times(self.real(part)?)?;
+                }
+                Ok(product)
+            }
+            RealKind::Divide(a, b) => {
+                let dividend = self.real(a)?;
+                let divisor = self.real(b)?;
+                if divisor.is_zero() { Ok(divisor) } else { dividend.divided_by(divisor) }
+            }
+            RealKind::Abs(a) => Ok(self.real(a)?.abs()),
+            RealKind::IfThenElse(condition, a, b) => {
+                let branch = if self.test(condition)? { a } else { b };
+                self.real(branch)
+            }
+            RealKind::Aggregate(aggregate, query, inner) => {
+                self.real_aggregate(*aggregate, query, inner)
+            }
+        }
+    }
+}

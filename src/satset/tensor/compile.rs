@@ -1,0 +1,203 @@
+//! From a condition and a layout to the shape of each subformula's tensor.
+
+use std::sync::OnceLock;
+
+use super::formula::{Kind, Layout, Leaf, Node, Operand, Operator, Source, TensorFormula};
+use crate::base::tuning::TensorSizes;
+use crate::logic::junction::Junction;
+use crate::logic::typed::Slots;
+use crate::satset::condition::{Atom, Between, Cond, CondKind, Query, Var, slots, tuples};
+
+/// The most operands that are joined one after another. More make a balanced tree, to spare the stack.
+const MAX_CHAIN: usize = 8;
+/// The words of all the tensors that are kept, as a multiple of those that one node may keep.
+const KEPT_NODES: usize = 16;
+/// What a kept tensor takes beyond its bits, in words.
+const TENSOR_OVERHEAD: usize = 24;
+
+/// The variables that the tensors of a subformula can range over.
+#[derive(Clone)]
+struct Scope {
+    axes: Vec<Var>,
+    /// Without those whose slot an inner quantifier has taken.
+    packed: Slots,
+}
+
+struct Compiler<'c> {
+    layout: &'c Layout,
+    sizes: TensorSizes,
+    row_words: usize,
+    nodes: Vec<Node>,
+}
+
+/// `cond` cannot overflow, and no variable of `layout` has an empty domain.
+pub(in crate::satset) fn compile(cond: &Cond, layout: Layout, sizes: TensorSizes) -> TensorFormula {
+    debug_assert!(!cond.summary.may_overflow);
+    let row_words = layout.row_words();
+    let mut compiler = Compiler { layout: &layout, sizes, row_words, nodes: Vec::new() };
+    let scope = Scope { axes: layout.axes.clone(), packed: slots(&layout.packed) };
+    let mut root = compiler.formula(cond, &scope);
+    let node = &compiler.nodes[root.node];
+    if node.axes.len() < layout.axes.len() || !node.reads_packed() {
+        let all = compiler.push(Kind::True, Vec::new(), layout.axes.clone(), row_words);
+        root = compiler.connective(Operator::And, [root, all], &scope);
+    }
+    let mut nodes = compiler.nodes;
+    choose_kept(&mut nodes, sizes);
+    TensorFormula { layout, nodes, root }
+}
+
+impl Compiler<'_> {
+    fn push(&mut self, kind: Kind, fixed: Vec<Var>, axes: Vec<Var>, row_words: usize) -> Operand {
+        self.nodes.push(Node { kind, fixed, axes, row_words, keeps_all: false });
+        Operand { node: self.nodes.len() - 1, negated: false }
+    }
+
+    fn formula(&mut self, cond: &Cond, scope: &Scope) -> Operand {
+        match &cond.kind {
+            CondKind::Constant(truth) => {
+                self.push(Kind::True, Vec::new(), Vec::new(), 1).signed(*truth)
+            }
+            CondKind::Junction(junction, operands) => self.junction(*junction, operands, scope),
+            CondKind::Iff { sides: [a, b], negated, .. } => {
+                let sides = [self.formula(a, scope), self.formula(b, scope)];
+                self.connective(Operator::Xor, sides, scope).signed(*negated)
+            }
+            CondKind::Exists { query, negated } if self.can_reduce(query, cond, scope) => {
+                self.exists(query, cond, scope).signed(!negated)
+            }
+            CondKind::Atom { .. }
+            | CondKind::Between { .. }
+            | CondKind::Compare(..)
+            | CondKind::Exists { .. } => self.leaf(cond, scope),
+        }
+    }
+
+    /// A disjunction is the negated conjunction of the negated operands.
+    fn junction(&mut self, junction: Junction, operands: &[Cond], scope: &Scope) -> Operand {
+        let sign = junction == Junction::All;
+        let mut conjuncts = Vec::new();
+        for operand in operands {
+            conjuncts.push(self.formula(operand, scope).signed(sign));
+        }
+        // Small tensors are joined first, so that few operations are on large ones.
+        conjuncts.sort_by_key(|conjunct| {
+            let node = &self.nodes[conjunct.node];
+            (node.words(), node.fixed.len())
+        });
+        self.conjunction(&conjuncts, scope).signed(sign)
+    }
+
+    fn conjunction(&mut self, conjuncts: &[Operand], scope: &Scope) -> Operand {
+        let len = conjuncts.len();
+        if len == 1 {
+            return conjuncts[0];
+        }
+        let (left, right) = conjuncts.split_at(if len <= MAX_CHAIN { len - 1 } else { len / 2 });
+        let operands = [self.conjunction(left, scope), self.conjunction(right, scope)];
+        self.connective(Operator::And, operands, scope)
+    }
+
+    fn connective(&mut self, operator: Operator, operands: [Operand; 2], scope: &Scope) -> Operand {
+        let a = &self.nodes[operands[0].node];
+        let b = &self.nodes[operands[1].node];
+        let mut fixed = a.fixed.clone();
+        fixed.extend(among(&b.fixed, slots(&b.fixed) - slots(&a.fixed)));
+        let axes = among(&scope.axes, slots(&a.axes) | slots(&b.axes));
+        let row_words = a.row_words.max(b.row_words);
+        self.push(Kind::Connective(operator, operands), fixed, axes, row_words)
+    }
+
+    /// Whether a quantifier is evaluated in this layout. If not, it is a leaf: a search of its own
+    /// for each tuple of its free variables, which packs its own variables.
+    fn can_reduce(&self, query: &Query, cond: &Cond, scope: &Scope) -> bool {
+        let line = among(&self.layout.packed, cond.summary.free & scope.packed);
+        let fills_rows = self.layout.row_bits() >= self.sizes.quantifier_bits;
+        !line.is_empty() && (fills_rows || tuples(&line) >= tuples(&query.vars))
+    }
+
+    fn exists(&mut self, query: &Query, cond: &Cond, scope: &Scope) -> Operand {
+        let free = cond.summary.free;
+        let axes = among(&scope.axes, free);
+        // As many of its last variables as fit a block become axes of the body.
+        let mut words = tuples(&axes) * self.row_words as f64;
+        let mut first_axis = query.vars.len();
+        while first_axis > 0 {
+            words *= f64::from(query.vars[first_axis - 1].size);
+            if words > self.sizes.block_words as f64 {
+                break;
+            }
+            first_axis -= 1;
+        }
+        let (sliced, own_axes) = query.vars.split_at(first_axis);
+        let inner = Scope { axes: [&axes[..], own_axes].concat(), packed: scope.packed & free };
+        let body = self.formula(&query.body, &inner);
+        debug_assert!(self.nodes[body.node].reads_packed());
+        let fixed = among(&cond.summary.vars, free - slots(&axes) - scope.packed);
+        self.push(Kind::Exists { sliced: sliced.to_vec(), body }, fixed, axes, self.row_words)
+    }
+
+    fn leaf(&mut self, cond: &Cond, scope: &Scope) -> Operand {
+        let free = cond.summary.free;
+        let axes = among(&scope.axes, free);
+        let fixed = among(&cond.summary.vars, free - slots(&axes) - scope.packed);
+        let mut line = among(&self.layout.packed, free & scope.packed);
+        let mut row_words = self.row_words;
+        if line.is_empty() {
+            row_words = 1;
+            line.extend(axes.last());
+        }
+        let (source, negated) = match (&cond.kind, line.last()) {
+            (CondKind::Atom { atom, negated }, Some(&last)) => (atom_source(atom, last), *negated),
+            (CondKind::Between { test, negated }, Some(_)) => {
+                (Source::Range(Between::term_of(test.affine.clone()), test.range), *negated)
+            }
+            _ => (Source::Test(cond.clone()), false),
+        };
+        let leaf = Leaf { line, source, coordinates: OnceLock::new() };
+        self.push(Kind::Leaf(leaf), fixed, axes, row_words).signed(!negated)
+    }
+}
+
+fn atom_source(atom: &Atom, last: Var) -> Source {
+    let readers = atom.args.iter().filter(|arg| arg.summary.reads(last)).count();
+    match atom.args.iter().position(|arg| arg.is_variable(last)) {
+        Some(target) if readers == 1 => {
+            Source::Table { atom: atom.clone(), target, arranged: OnceLock::new() }
+        }
+        _ => Source::Lookup(atom.clone()),
+    }
+}
+
+/// Those of `vars` that are in `slots`, in their order.
+fn among(vars: &[Var], slots: Slots) -> Vec<Var> {
+    let mut selected = vars.to_vec();
+    selected.retain(|var| var.is_in(slots));
+    selected
+}
+
+/// Marks the nodes whose tensors are all kept: those that are asked for the same one again,
+/// because they read fewer fixed variables than the node above them, and that have few enough.
+fn choose_kept(nodes: &mut [Node], sizes: TensorSizes) {
+    let mut recurring = vec![false; nodes.len()];
+    // From the root down. A kept node asks for each of its own tensors only once.
+    let mut room = (KEPT_NODES * sizes.kept_words) as f64;
+    for at in (0..nodes.len()).rev() {
+        let node = &nodes[at];
+        let words = tuples(&node.fixed) * (node.words() + TENSOR_OVERHEAD) as f64;
+        let keeps_all = recurring[at] && words <= room.min(sizes.kept_words as f64);
+        if keeps_all {
+            room -= words;
+        }
+        let (parts, sliced): (&[Operand], usize) = match &node.kind {
+            Kind::True | Kind::Leaf(_) => (&[], 0),
+            Kind::Connective(_, operands) => (operands, 0),
+            Kind::Exists { sliced, body } => (std::slice::from_ref(body), sliced.len()),
+        };
+        for part in parts {
+            let reads_fewer = nodes[part.node].fixed.len() < node.fixed.len() + sliced;
+            recurring[part.node] = reads_fewer || recurring[at] && !keeps_all;
+        }
+        nodes[at].keeps_all = keeps_all;
+    }
+}
