@@ -19,16 +19,19 @@ use super::progress::Reporter;
 const POLL_INTERVAL: i64 = 1 << 13;
 /// The steps that a search on trial gets. They take about a second.
 const TRIAL_STEPS: i64 = 1 << 25;
+/// The unit in which a message gives the limit on memory.
 const MEBIBYTE: f64 = (1 << 20) as f64;
 
-/// The limits of one run and what it has used of them, shared by its threads.
+/// The limits of one call of the engine and what it has used of them, shared by its threads.
 pub(crate) struct Budget {
     deadline: Option<Instant>,
     cancel: CancelToken,
     max_memory: usize,
     max_nodes: u64,
     max_instances: u64,
+    /// The bytes of all claims. A claim may outlive the budget, as that of a cached index does.
     memory: Arc<AtomicUsize>,
+    /// The ground nodes made so far.
     nodes: AtomicU64,
     /// All but unlimited, unless a search is on trial.
     steps_left: AtomicI64,
@@ -80,14 +83,17 @@ impl Budget {
         Ok(())
     }
 
+    /// A meter for the calling thread.
     pub fn meter(&self) -> Meter<'_> {
         Meter { budget: self, until_poll: POLL_INTERVAL, unwanted: None, reporter: None }
     }
 
+    /// The steps of all threads, but for those since each meter's last poll.
     pub fn spent_steps(&self) -> u64 {
         self.steps_spent.load(Relaxed)
     }
 
+    /// Whether the steps that were allowed have not been overdrawn.
     pub fn has_steps(&self) -> bool {
         self.steps_left.load(Relaxed) >= 0
     }
@@ -123,6 +129,7 @@ impl Budget {
         Ok(())
     }
 
+    /// Counts `nodes` more, or fails if that would be too many.
     pub fn add_nodes(&self, nodes: usize) -> Result<()> {
         self.expect_nodes(nodes as f64)?;
         self.nodes.fetch_add(nodes as u64, Relaxed);
@@ -134,6 +141,7 @@ impl Budget {
         Claim { used: self.memory.clone(), limit: self.max_memory, bytes: 0 }
     }
 
+    /// A claim on `bytes` of the working memory, if so many are free.
     pub fn claim_bytes(&self, bytes: usize) -> Result<Claim> {
         let mut claim = self.claim();
         claim.resize(bytes)?;
@@ -183,6 +191,7 @@ impl Drop for Claim {
 /// Counts one thread's steps, and polls the budget every so many.
 pub(crate) struct Meter<'a> {
     pub budget: &'a Budget,
+    /// The steps until the next poll. It goes below zero by what the last spending overshot.
     until_poll: i64,
     /// Set when nobody waits for this thread's results any more.
     unwanted: Option<&'a AtomicBool>,
@@ -190,6 +199,7 @@ pub(crate) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
+    /// The same meter, which also shows at each poll that the work goes on.
     pub(super) fn reporting_to(self, reporter: Option<&'a Reporter>) -> Self {
         Self { reporter, ..self }
     }
@@ -199,6 +209,7 @@ impl<'a> Meter<'a> {
         Self { unwanted: Some(unwanted), ..self }
     }
 
+    /// Counts `steps`, and now and then fails if the work must stop.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.until_poll -= steps as i64;
@@ -213,7 +224,9 @@ impl<'a> Meter<'a> {
             return Err(cancelled());
         }
         self.budget.steps_spent.fetch_add(spent as u64, Relaxed);
-        if self.budget.steps_left.fetch_sub(spent, Relaxed) < 0 {
+        // Only steps that were overdrawn before this poll count, so the last ones allowed are used.
+        let left_before = self.budget.steps_left.fetch_sub(spent, Relaxed);
+        if left_before < 0 {
             let limit = self.budget.max_instances;
             let message = format!("a search needs more than the limit of {limit} instances");
             return Err(Error::limit(Limit::Instances, message));
@@ -223,5 +236,35 @@ impl<'a> Meter<'a> {
             reporter.advance(0.0, self.budget.nodes());
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::error::ErrorKind;
+
+    #[test]
+    fn claims_share_the_memory_and_give_it_back() {
+        let budget = Budget::new(&Options::new().max_memory(100));
+        let mut first = budget.claim_bytes(60).unwrap();
+        assert_eq!(budget.claim_bytes(41).unwrap_err().kind(), ErrorKind::Limit(Limit::Memory));
+        first.resize(10).unwrap();
+        let second = budget.claim_bytes(90).unwrap();
+        assert!(first.resize(11).is_err());
+        drop(second);
+        first.resize(100).unwrap();
+    }
+
+    #[test]
+    fn a_search_on_trial_is_refused_after_its_steps() {
+        let budget = Budget::new(&Options::new().max_instances(10));
+        budget.expect_instances(11.0);
+        let mut meter = budget.meter();
+        meter.spend(TRIAL_STEPS as usize + 1).unwrap();
+        let error = meter.spend(POLL_INTERVAL as usize + 1).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit(Limit::Instances));
+        budget.end_trial();
+        meter.spend(2 * TRIAL_STEPS as usize).unwrap();
     }
 }

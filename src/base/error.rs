@@ -62,10 +62,11 @@ pub enum Limit {
 #[derive(Clone)]
 pub struct Error(Box<Inner>);
 
+/// Boxed, so that a `Result` is hardly larger than its value.
 #[derive(Clone)]
 struct Inner {
     kind: ErrorKind,
-    /// Never empty.
+    /// Never empty. The methods that add a place, a note or help add it to the first.
     diagnostics: Vec<Diagnostic>,
     sentence: Option<usize>,
 }
@@ -74,7 +75,12 @@ impl Error {
     /// An error of your own, for a [`Grounder`](crate::Grounder) or [`Sink`](crate::Sink).
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let diagnostics = vec![Diagnostic::new(Severity::Error, message.into())];
+        Self::from_message(kind, message.into())
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn from_message(kind: ErrorKind, message: String) -> Self {
+        let diagnostics = vec![Diagnostic::new(Severity::Error, message)];
         Self(Box::new(Inner { kind, diagnostics, sentence: None }))
     }
 
@@ -131,6 +137,7 @@ impl Error {
         self
     }
 
+    /// Says what to do about it.
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
         self.maybe_help(Some(help.into()))
     }
@@ -140,16 +147,21 @@ impl Error {
         self
     }
 
+    /// Works out the lines and columns that are still missing, in the file that the spans are of.
     pub(crate) fn locate(mut self, source: &Source<'_>) -> Self {
-        self.0.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.locate(source));
+        for diagnostic in &mut self.0.diagnostics {
+            diagnostic.locate(source);
+        }
         self
     }
 
+    /// Gives the circumstances.
     pub(crate) fn with_note(mut self, note: impl Into<Option<String>>) -> Self {
         self.0.diagnostics[0].note = note.into();
         self
     }
 
+    /// Names the sentence at fault, by its index in the theory.
     pub(crate) fn in_sentence(mut self, index: usize, note: Option<String>) -> Self {
         self.0.sentence = Some(index);
         self.with_note(note)
@@ -157,21 +169,25 @@ impl Error {
 
     /// Sorts the diagnostics of each file by their place.
     pub(crate) fn in_file_order(mut self) -> Self {
-        let place = |diagnostic: &Diagnostic| {
-            diagnostic.location().map(|place| (place.file.clone(), place.line, place.column))
-        };
-        self.0.diagnostics.sort_by_cached_key(place);
+        self.0.diagnostics.sort_by(|a, b| place(a).cmp(&place(b)));
         self
     }
 
     /// All the errors as one, if there are any.
     pub(crate) fn gather(errors: impl IntoIterator<Item = Error>) -> Result<()> {
-        let merged = errors.into_iter().reduce(|mut all, next| {
-            all.0.diagnostics.extend(next.0.diagnostics);
-            all
-        });
-        merged.map_or(Ok(()), Err)
+        let mut errors = errors.into_iter();
+        let Some(mut all) = errors.next() else { return Ok(()) };
+        for mut error in errors {
+            all.0.diagnostics.append(&mut error.0.diagnostics);
+        }
+        Err(all)
     }
+}
+
+/// The file, line and column.
+fn place(diagnostic: &Diagnostic) -> Option<(&str, usize, usize)> {
+    let location = diagnostic.location()?;
+    Some((location.file(), location.line(), location.column()))
 }
 
 impl From<io::Error> for Error {
@@ -183,7 +199,10 @@ impl From<io::Error> for Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (index, diagnostic) in self.diagnostics().iter().enumerate() {
-            write!(f, "{}{diagnostic}", if index == 0 { "" } else { "\n\n" })?;
+            if index > 0 {
+                f.write_str("\n\n")?;
+            }
+            write!(f, "{diagnostic}")?;
         }
         Ok(())
     }

@@ -29,8 +29,10 @@ pub(crate) type Emit<'a, T> = dyn FnMut(T) -> Result<Flow> + 'a;
 pub(crate) type Work<'a, T> =
     dyn Fn(usize, Meter<'_>, &mut Emit<'_, T>) -> Result<Flow> + Sync + 'a;
 
+/// What a thread sends to the calling thread.
 enum Message<T> {
     Item(T),
+    /// The next message is of the thread's next task.
     TaskEnded(Result<Flow>),
 }
 
@@ -42,11 +44,12 @@ pub(crate) fn in_order<T: Send>(
     work: &Work<'_, T>,
     consume: &mut Emit<'_, T>,
 ) -> Result<Flow> {
-    // Most runs are over before a thread could have started.
+    // Most work is over before a thread could have started, so the calling thread starts alone.
     let started = Instant::now();
     let mut may_spawn = true;
     for task in 0..tasks {
-        if may_spawn && task + 1 < tasks && started.elapsed() >= runtime.tuning.solo {
+        let is_last = task + 1 == tasks;
+        if may_spawn && !is_last && started.elapsed() >= runtime.tuning.solo {
             may_spawn = false;
             if let Some(result) = on_threads(runtime, task..tasks, work, consume) {
                 return result;
@@ -71,6 +74,8 @@ fn on_threads<T: Send>(
     if threads <= 1 {
         return None;
     }
+    // Set on every way out, since the scope waits for all threads. Those that are blocked on a full
+    // channel wake when the receivers are dropped.
     let unwanted = &AtomicBool::new(false);
     thread::scope(|scope| {
         let mut receivers = Vec::new();
@@ -91,7 +96,7 @@ fn on_threads<T: Send>(
     })
 }
 
-/// One thread's share.
+/// Does one thread's share of the tasks, until one stops or fails or nobody listens.
 fn serve<T>(
     runtime: &Runtime,
     tasks: impl Iterator<Item = usize>,
@@ -105,23 +110,30 @@ fn serve<T>(
     };
     for task in tasks {
         let meter = runtime.meter().until(unwanted);
-        let outcome = runtime.poll().and_then(|()| work(task, meter, &mut emit));
+        let outcome = match runtime.poll() {
+            Ok(()) => work(task, meter, &mut emit),
+            Err(error) => Err(error),
+        };
         let goes_on = matches!(outcome, Ok(GO));
-        if results.send(Message::TaskEnded(outcome)).is_err() || !goes_on {
+        let is_heard = results.send(Message::TaskEnded(outcome)).is_ok();
+        if !goes_on || !is_heard {
             return;
         }
     }
 }
 
+/// Gives the results of so many tasks to `consume`, in task order.
 fn receive<T>(
     receivers: &[Receiver<Message<T>>],
     tasks: usize,
     consume: &mut Emit<'_, T>,
 ) -> Result<Flow> {
-    for receiver in receivers.iter().cycle().take(tasks) {
+    for task in 0..tasks {
+        let receiver = &receivers[task % receivers.len()];
         loop {
             // A thread that hangs up has panicked, and the scope passes that on.
-            match receiver.recv().map_err(|_| cancelled())? {
+            let Ok(message) = receiver.recv() else { return Err(cancelled()) };
+            match message {
                 Message::Item(item) => {
                     if consume(item)?.is_break() {
                         return Ok(STOP);

@@ -1,6 +1,6 @@
 //! Telling the caller how far the work has come.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// The time between two calls within one sentence.
@@ -27,10 +27,12 @@ pub(crate) type Callback = Arc<dyn Fn(Progress) + Send + Sync>;
 pub(crate) enum Phase {
     /// Its definition is taken out. That comes first for all sentences, and counts as no progress.
     Defining,
+    /// Its instances are made.
     Instantiating,
 }
 
-/// Keeps the progress of one run, and calls the callback with it. Any thread may use it.
+/// Keeps the progress of one grounding, and calls the callback with it. Any thread may use it.
+/// The callback is called under the lock, so calls never overlap and the fraction never falls.
 pub(super) struct Reporter {
     callback: Callback,
     state: Mutex<State>,
@@ -49,7 +51,7 @@ impl Reporter {
 
     /// Starts on a sentence, and always calls.
     pub fn begin(&self, sentence: usize, sentences: usize, phase: Phase, nodes: u64) {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.lock();
         let mut fraction = state.progress.fraction;
         if phase == Phase::Instantiating {
             fraction = fraction.max(sentence as f64 / sentences as f64);
@@ -61,8 +63,9 @@ impl Reporter {
 
     /// Notes that `share` more of the current sentence is done, and calls if it is time.
     pub fn advance(&self, share: f64, nodes: u64) {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.lock();
         let Progress { sentence, sentences, fraction, .. } = state.progress;
+        // No sentence has begun.
         if sentences == 0 {
             return;
         }
@@ -75,5 +78,10 @@ impl Reporter {
             state.last_call = Instant::now();
             (self.callback)(state.progress);
         }
+    }
+
+    /// A callback that panicked has left the state whole.
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

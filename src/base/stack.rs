@@ -2,8 +2,8 @@
 
 /// The stack for all that does not recurse over a formula.
 const BASE_BYTES: usize = 256 << 10;
-/// What the most wasteful recursion needs for one level, with room to spare in unoptimised builds.
-const LEVEL_BYTES: usize = 32 << 10;
+/// What the most wasteful recursion needs for each nesting, with room to spare in unoptimised builds.
+const NESTING_BYTES: usize = 32 << 10;
 
 /// Runs `work` with enough stack for a recursion over a formula nested `depth` deep.
 pub(crate) fn with_stack<T>(depth: usize, work: impl FnOnce() -> T) -> T {
@@ -11,6 +11,7 @@ pub(crate) fn with_stack<T>(depth: usize, work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(size, 2 * size, work)
 }
 
+/// The bytes of stack that a recursion over a formula nested `depth` deep may need.
 pub(super) fn stack_size(depth: usize) -> usize {
-    BASE_BYTES + depth * LEVEL_BYTES
+    BASE_BYTES + depth * NESTING_BYTES
 }
