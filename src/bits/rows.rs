@@ -1,8 +1,12 @@
 //! Rows on their way from the thread that found them to the one that stores them.
 
-use super::{RelationBuilder, View};
+use super::builder::RelationBuilder;
+use super::view::View;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+
+/// The rows, positions and words together at which a buffer is full.
+const CAPACITY: usize = 1 << 14;
 
 /// Owned copies of rows, each with a prefix of the same length.
 #[derive(Default)]
@@ -13,8 +17,9 @@ pub(crate) struct RowBuffer {
     words: Vec<u64>,
 }
 
+/// A [`View`] whose contents are next in the buffer's `positions` or `words`.
 enum Stored {
-    Range(u32, u32),
+    Range { start: u32, end: u32 },
     Sorted { len: usize },
     Bits { first: u32, len: usize },
 }
@@ -23,7 +28,7 @@ impl RowBuffer {
     pub fn push(&mut self, prefix: impl Iterator<Item = u32>, row: View<'_>) {
         self.positions.extend(prefix);
         self.rows.push(match row {
-            View::Range(start, end) => Stored::Range(start, end),
+            View::Range(start, end) => Stored::Range { start, end },
             View::Sorted(list) => {
                 self.positions.extend_from_slice(list);
                 Stored::Sorted { len: list.len() }
@@ -37,31 +42,36 @@ impl RowBuffer {
 
     /// Whether it is time to hand the rows on.
     pub fn is_full(&self) -> bool {
-        self.rows.len() + self.positions.len() + self.words.len() >= 1 << 14
+        self.rows.len() + self.positions.len() + self.words.len() >= CAPACITY
     }
 
+    /// Adds every row to `builder`. Each was pushed with a prefix of `prefix_len` positions.
     pub fn add_to(
         &self,
         builder: &mut RelationBuilder<'_>,
         prefix_len: usize,
         budget: &Budget,
     ) -> Result<()> {
-        fn advance<'a, T>(rest: &mut &'a [T], len: usize) -> &'a [T] {
-            rest.split_off(..len).expect("`push` stored this much")
-        }
-        let (mut positions, mut words) = (&self.positions[..], &self.words[..]);
+        let mut positions = &self.positions[..];
+        let mut words = &self.words[..];
         let mut meter = budget.meter();
-        self.rows.iter().try_for_each(|stored| {
-            let prefix = advance(&mut positions, prefix_len);
+        for stored in &self.rows {
+            let prefix = take_front(&mut positions, prefix_len);
             let row = match *stored {
-                Stored::Range(start, end) => View::Range(start, end),
-                Stored::Sorted { len } => View::Sorted(advance(&mut positions, len)),
+                Stored::Range { start, end } => View::Range(start, end),
+                Stored::Sorted { len } => View::Sorted(take_front(&mut positions, len)),
                 Stored::Bits { first, len } => {
-                    View::Bits { first, words: advance(&mut words, len) }
+                    View::Bits { first, words: take_front(&mut words, len) }
                 }
             };
             meter.spend(row.weight() / 64)?;
-            builder.add_row(prefix, row)
-        })
+            builder.add_row(prefix, row)?;
+        }
+        debug_assert!(positions.is_empty() && words.is_empty());
+        Ok(())
     }
+}
+
+fn take_front<'a, T>(rest: &mut &'a [T], len: usize) -> &'a [T] {
+    rest.split_off(..len).expect("`push` stored this much")
 }

@@ -1,22 +1,30 @@
 //! A set of positions on one axis that is narrowed step by step.
+//!
+//! A join keeps one for each variable. It starts as the range of the variable's type, and each
+//! condition takes positions out. The form follows what it meets: a range that meets a sorted row
+//! borrows the row, one that meets bits becomes bits, and a list stays a list. So a step costs about
+//! as much as the smaller of the two sets, and not as much as the type is large.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
-use super::view::each_word;
-use super::{Simd, View, low_bits, set_bits};
+use super::simd::Simd;
+use super::view::View;
+use super::word::{each_word, low_bits, set_bits};
 use crate::base::error::Result;
 
 /// How many positions a vector of values covers.
 pub(crate) const LANES: usize = 64;
+/// From this ratio of lengths, a binary search for each of the shorter list beats a merge.
+const SEARCH_RATIO: usize = 8;
+/// A list of at most so many positions is searched, never merged.
+const SHORT_LIST: usize = 8;
 
 /// The positions that one vector of values is for.
 #[derive(Clone, Copy)]
 pub(crate) enum Lanes<'a> {
     /// So many consecutive positions.
-    Run {
-        start: u32,
-        len: usize,
-    },
+    Run { start: u32, len: usize },
+    /// At most [`LANES`] positions, in increasing order.
     Picked(&'a [u32]),
 }
 
@@ -31,12 +39,14 @@ impl Lanes<'_> {
 
 #[derive(Clone, Copy, Default)]
 enum Form<'a> {
+    /// All of `start..end`.
     #[default]
     Range,
     /// A row of an index, not copied until something is taken out.
     Borrowed(&'a [u32]),
+    /// `list`, which is strictly increasing.
     List,
-    /// `words` covers exactly the words that `start..end` touches.
+    /// `words`, which are exactly those that `start..end` touches, and have no bit set outside it.
     Bits,
 }
 
@@ -45,7 +55,7 @@ enum Form<'a> {
 #[derive(Default)]
 pub(crate) struct Set<'a> {
     form: Form<'a>,
-    /// The positions of a range, and the bounds of bits.
+    /// `start <= end`. They mean nothing for the two kinds of list.
     start: u32,
     end: u32,
     list: Vec<u32>,
@@ -68,7 +78,7 @@ impl<'a> Set<'a> {
     pub fn extent(&self) -> (u32, u32) {
         match self.form {
             Form::Range | Form::Bits => (self.start, self.end),
-            _ => self.view().extent(),
+            Form::Borrowed(_) | Form::List => self.view().extent(),
         }
     }
 
@@ -76,13 +86,16 @@ impl<'a> Set<'a> {
     pub fn is_empty(&self, simd: Simd) -> bool {
         match self.form {
             Form::Bits => !simd.any(&self.words),
-            _ => self.view().weight() == 0,
+            Form::Range | Form::Borrowed(_) | Form::List => self.view().weight() == 0,
         }
     }
 
+    /// Becomes all of `start..end`.
     #[inline]
     pub fn reset(&mut self, start: u32, end: u32) {
-        (self.form, self.start, self.end) = (Form::Range, start, end.max(start));
+        self.form = Form::Range;
+        self.start = start;
+        self.end = end.max(start);
     }
 
     #[inline]
@@ -98,7 +111,7 @@ impl<'a> Set<'a> {
         match other.form {
             Form::Range => {}
             Form::Borrowed(list) => self.intersect_row(View::Sorted(list), simd),
-            _ => self.intersect(other.view(), simd),
+            Form::List | Form::Bits => self.intersect(other.view(), simd),
         }
     }
 
@@ -113,9 +126,11 @@ impl<'a> Set<'a> {
             }
             Form::List => self.list.retain(|position| (start..end).contains(position)),
             Form::Bits => {
-                let (start, end) = (self.start.max(start), self.end.min(end));
+                let start = self.start.max(start);
+                let end = self.end.min(end);
                 if start >= end {
-                    return self.clear();
+                    self.clear();
+                    return;
                 }
                 self.words.truncate((end.div_ceil(64) - self.start / 64) as usize);
                 self.words.drain(..(start / 64 - self.start / 64) as usize);
@@ -133,53 +148,66 @@ impl<'a> Set<'a> {
         }
     }
 
-    /// Takes time in proportion to the smaller side.
+    /// Keeps the positions that are in `other`, in time in proportion to the smaller side.
     pub fn intersect(&mut self, other: View<'_>, simd: Simd) {
         match (self.form, other) {
             (_, View::Range(start, end)) => self.clip(start, end),
             (Form::Range | Form::Bits, _) => match other.within(self.start, self.end) {
-                View::Bits { first, words } => {
-                    let (start, end) = View::Bits { first, words }.extent();
-                    self.clip(start, end);
-                    if let Form::Bits = self.form {
-                        simd.combine(&mut self.words, words, |a, b| a & b);
-                    } else if self.start < self.end {
-                        self.words.clear();
-                        self.words.extend_from_slice(words);
-                        self.adopt_words(self.start, self.end);
-                    }
-                }
-                listed => self.pick(listed),
+                View::Bits { first, words } => self.intersect_words(first, words, simd),
+                listed => self.list_members(listed),
             },
-            (_, View::Sorted(list)) if list.len() < self.view().weight() / 8 => {
-                let mut kept = Vec::with_capacity(list.len());
-                kept.extend(list.iter().filter(|&&position| self.view().contains(position)));
-                self.list.clear();
-                self.list.append(&mut kept);
-                self.form = Form::List;
+            (_, View::Sorted(list)) if list.len() < self.view().weight() / SEARCH_RATIO => {
+                self.list_members_of_list(list);
             }
-            _ => self.sift(other, true),
+            (Form::Borrowed(_) | Form::List, _) => self.filter_list(other, Keep::Members),
         }
     }
 
+    /// Narrows a range or bits by `words`, each of which `start..end` touches.
+    #[inline]
+    fn intersect_words(&mut self, first: u32, words: &[u64], simd: Simd) {
+        let (start, end) = View::Bits { first, words }.extent();
+        self.clip(start, end);
+        if let Form::Bits = self.form {
+            debug_assert_eq!((self.start / 64, self.words.len()), (first, words.len()));
+            simd.combine(&mut self.words, words, |a, b| a & b);
+        } else if self.start < self.end {
+            self.words.clear();
+            self.words.extend_from_slice(words);
+            self.adopt_words(self.start, self.end);
+        }
+    }
+
+    /// Takes out the positions that are in `other`.
     pub fn subtract(&mut self, other: View<'_>, simd: Simd) {
         let (start, end) = self.extent();
         let other = other.within(start, end);
+        if other.weight() == 0 {
+            return;
+        }
         match (self.form, other) {
-            _ if other.weight() == 0 => {}
             (_, View::Range(from, to)) if from == start => self.clip(to, end),
             (_, View::Range(from, to)) if to == end => self.clip(start, from),
-            (Form::Borrowed(_) | Form::List, _) => self.sift(other, false),
-            _ => {
-                let (first, words) = self.bits();
-                let mut clear = |word: u32, mask: u64| words[(word - first) as usize] &= !mask;
-                match other {
-                    View::Range(from, to) => each_word(from, to, clear),
-                    View::Sorted(list) => list.iter().for_each(|at| clear(at / 64, 1 << (at % 64))),
-                    View::Bits { first: from, words: other } => {
-                        simd.combine(&mut words[(from - first) as usize..], other, |a, b| a & !b);
-                    }
+            (Form::Borrowed(_) | Form::List, _) => self.filter_list(other, Keep::NonMembers),
+            (Form::Range | Form::Bits, _) => self.clear_bits(other, simd),
+        }
+    }
+
+    /// Takes `other`, which is within the words of `start..end`, out of a range or bits.
+    #[inline]
+    fn clear_bits(&mut self, other: View<'_>, simd: Simd) {
+        let (first, words) = self.bits();
+        match other {
+            View::Range(start, end) => {
+                each_word(start, end, |word, mask| words[(word - first) as usize] &= !mask);
+            }
+            View::Sorted(list) => {
+                for &position in list {
+                    words[(position / 64 - first) as usize] &= !(1 << (position % 64));
                 }
+            }
+            View::Bits { first: other_first, words: other } => {
+                simd.combine(&mut words[(other_first - first) as usize..], other, |a, b| a & !b);
             }
         }
     }
@@ -191,13 +219,15 @@ impl<'a> Set<'a> {
             let (first, words) = self.bits();
             for (index, word) in (first..).zip(words) {
                 for bit in set_bits(*word) {
-                    *word ^= u64::from(!test(index * 64 + bit)?) << bit;
+                    let fails = !test(index * 64 + bit)?;
+                    *word ^= u64::from(fails) << bit;
                 }
             }
             return Ok(());
         }
         let list = self.owned_list();
         let mut kept = 0;
+        // Each position is written, and written over if it fails, so that nothing branches on `test`.
         for at in 0..list.len() {
             list[kept] = list[at];
             kept += usize::from(test(list[at])?);
@@ -207,15 +237,19 @@ impl<'a> Set<'a> {
     }
 
     /// Keeps the positions whose bit is set in what `test` gives for their lanes.
-    /// A run may hold positions that are not in the set, but none past its end.
+    /// Consecutive lanes may hold positions that are not in the set, but none past its end.
     #[inline]
     pub fn retain_lanes(&mut self, mut test: impl FnMut(Lanes<'_>) -> Result<u64>) -> Result<()> {
         if let Form::Range | Form::Bits = self.form {
             let end = self.end;
             let (first, words) = self.bits();
-            for (index, word) in (first..).zip(words).filter(|(_, word)| **word != 0) {
-                let len = LANES.min((end - index * 64) as usize);
-                *word &= test(Lanes::Run { start: index * 64, len })?;
+            for (index, word) in (first..).zip(words) {
+                if *word == 0 {
+                    continue;
+                }
+                let start = index * 64;
+                let len = LANES.min((end - start) as usize);
+                *word &= test(Lanes::Run { start, len })?;
             }
             return Ok(());
         }
@@ -223,7 +257,8 @@ impl<'a> Set<'a> {
         let mut kept = 0;
         for from in (0..list.len()).step_by(LANES) {
             let lanes = &list[from..list.len().min(from + LANES)];
-            for bit in set_bits(test(Lanes::Picked(lanes))? & low_bits(lanes.len() as u32)) {
+            let passed = test(Lanes::Picked(lanes))? & low_bits(lanes.len() as u32);
+            for bit in set_bits(passed) {
                 list[kept] = list[from + bit as usize];
                 kept += 1;
             }
@@ -235,6 +270,7 @@ impl<'a> Set<'a> {
     /// Turns a range into bits, and gives the index of the first word and the words.
     #[inline]
     pub(super) fn bits(&mut self) -> (u32, &mut [u64]) {
+        debug_assert!(matches!(self.form, Form::Range | Form::Bits));
         if let Form::Range = self.form {
             self.words.clear();
             if self.start == self.end {
@@ -249,66 +285,135 @@ impl<'a> Set<'a> {
     /// Takes `words` as the set, less any bits outside `start..end`, which is not empty.
     #[inline]
     fn adopt_words(&mut self, start: u32, end: u32) {
+        debug_assert!(start < end);
+        debug_assert_eq!(self.words.len(), (end.div_ceil(64) - start / 64) as usize);
         let last = self.words.len() - 1;
         self.words[0] &= u64::MAX << (start % 64);
         self.words[last] &= low_bits((end - 1) % 64 + 1);
-        (self.form, self.start, self.end) = (Form::Bits, start, end);
+        self.form = Form::Bits;
+        self.start = start;
+        self.end = end;
     }
 
     /// Narrows a range to the part of `list` in it.
     #[inline]
     fn borrow(&mut self, list: &'a [u32]) {
+        debug_assert!(matches!(self.form, Form::Range));
         if let View::Sorted(list) = View::Sorted(list).within(self.start, self.end) {
             self.form = Form::Borrowed(list);
         }
     }
 
-    /// Becomes the list of those `candidates` that are in this range or these bits.
-    fn pick(&mut self, candidates: View<'_>) {
+    /// Narrows a range or bits to the list of `candidates` in it. They are within `start..end`.
+    fn list_members(&mut self, candidates: View<'_>) {
         let mut list = take(&mut self.list);
         list.clear();
         match (self.view(), candidates) {
             (View::Range(..), View::Sorted(all)) => list.extend_from_slice(all),
-            (own, _) => list.extend(candidates.iter().filter(|&at| own.contains(at))),
+            (own, _) => {
+                for position in candidates.iter() {
+                    if own.contains(position) {
+                        list.push(position);
+                    }
+                }
+            }
         }
-        (self.form, self.list) = (Form::List, list);
+        self.form = Form::List;
+        self.list = list;
     }
 
+    /// Narrows a long list to the few `candidates` that are in it, by a search for each.
+    fn list_members_of_list(&mut self, candidates: &[u32]) {
+        // The set's own buffer may be what is searched.
+        let mut members = Vec::with_capacity(candidates.len());
+        for &position in candidates {
+            if self.view().contains(position) {
+                members.push(position);
+            }
+        }
+        self.form = Form::List;
+        self.list.clear();
+        self.list.append(&mut members);
+    }
+
+    /// The list, copied first if it is borrowed.
     #[inline]
     fn owned_list(&mut self) -> &mut Vec<u32> {
-        if let Form::Borrowed(list) = std::mem::replace(&mut self.form, Form::List) {
+        debug_assert!(matches!(self.form, Form::Borrowed(_) | Form::List));
+        if let Form::Borrowed(list) = replace(&mut self.form, Form::List) {
             self.list.clear();
             self.list.extend_from_slice(list);
         }
         &mut self.list
     }
 
-    /// Keeps the listed positions whose membership of `other` is `wanted`.
-    fn sift(&mut self, other: View<'_>, wanted: bool) {
+    /// Narrows a list to the members of `other`, or to the rest.
+    fn filter_list(&mut self, other: View<'_>, keep: Keep) {
         let list = self.owned_list();
+        if let View::Sorted(other) = other
+            && other.len() > SHORT_LIST
+            && other.len() < SEARCH_RATIO * list.len()
+        {
+            filter_by_merge(list, other, keep);
+            return;
+        }
+        let keeps_members = keep == Keep::Members;
         let mut kept = 0;
-        match other {
-            // Lists of like length are merged, which beats a search for each.
-            View::Sorted(other) if other.len() > 8 && other.len() < 8 * list.len() => {
-                let (mut at, mut other_at) = (0, 0);
-                while let (Some(&own), Some(&theirs)) = (list.get(at), other.get(other_at)) {
-                    list[kept] = own;
-                    kept += usize::from(if wanted { own == theirs } else { own < theirs });
-                    at += usize::from(own <= theirs);
-                    other_at += usize::from(theirs <= own);
-                }
-                if !wanted {
-                    list.copy_within(at.., kept);
-                    kept += list.len() - at;
-                }
-            }
-            _ => {
-                for at in 0..list.len() {
-                    list[kept] = list[at];
-                    kept += usize::from(other.contains(list[at]) == wanted);
-                }
-            }
+        for at in 0..list.len() {
+            list[kept] = list[at];
+            kept += usize::from(other.contains(list[at]) == keeps_members);
         }
         list.truncate(kept);
+    }
+}
+
+/// Which positions stay when a list is compared with another set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Keep {
+    Members,
+    NonMembers,
+}
+
+/// Narrows `list` in place. Both lists are strictly increasing. No branch depends on the positions.
+///
+/// ```text
+/// while both lists have a head:
+///     our head is a member if it equals theirs, and a non-member if it is less
+///     write it after those that are kept, and count it only if it is of the wanted kind
+///     drop the lesser head, or both if they are equal
+/// what is left of ours are non-members
+/// ```
+#[inline]
+fn filter_by_merge(list: &mut Vec<u32>, other: &[u32], keep: Keep) {
+    let mut kept = 0;
+    let mut at = 0;
+    let mut other_at = 0;
+    while let (Some(&own), Some(&theirs)) = (list.get(at), other.get(other_at)) {
+        list[kept] = own;
+        kept += usize::from(match keep {
+            Keep::Members => own == theirs,
+            Keep::NonMembers => own < theirs,
+        });
+        at += usize::from(own <= theirs);
+        other_at += usize::from(theirs <= own);
+    }
+    if keep == Keep::NonMembers {
+        list.copy_within(at.., kept);
+        kept += list.len() - at;
+    }
+    list.truncate(kept);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_merge_keeps_members_or_the_rest() {
+        for (keep, expected) in [(Keep::Members, &[3, 5][..]), (Keep::NonMembers, &[1, 8, 9])] {
+            let mut list = vec![1, 3, 5, 8, 9];
+            filter_by_merge(&mut list, &[0, 3, 4, 5], keep);
+            assert_eq!(list, expected);
+        }
     }
 }

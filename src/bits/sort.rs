@@ -1,45 +1,60 @@
 //! Sorting tuples that are stored by column.
+//!
+//! This is a radix sort from the least significant digit. It skips the trailing columns that are in
+//! order already, which makes transposing a sorted relation cheap, and it can be interrupted.
+
+use std::ops::Range;
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 
-/// How many rows are moved between two polls.
-const STRIDE: usize = 1 << 16;
+/// How many tuples are handled between two polls.
+const POLL_INTERVAL: usize = 1 << 16;
+/// The bits that a digit may have however few tuples there are.
+const MIN_DIGIT_BITS: u32 = 4;
+/// With more bits in a digit, the places that are written to no longer stay in the cache.
+const MAX_DIGIT_BITS: u32 = 11;
 
-/// Sorts rows by the first `keys` columns, keeping the order of equal ones.
+/// Some consecutive bits of a key.
+#[derive(Clone, Copy)]
+struct Digit {
+    shift: u32,
+    bits: u32,
+}
+
+impl Digit {
+    #[inline]
+    fn of(self, key: u32) -> usize {
+        (key >> self.shift) as usize & ((1 << self.bits) - 1)
+    }
+}
+
+/// Sorts fewer than 2³² tuples by the first `keys` columns, keeping the order of equal ones.
 ///
-/// A radix sort skips the columns that are in order already, which makes transposing a sorted
-/// relation cheap, and it can be interrupted. There are fewer than 2³² rows.
+/// ```text
+/// for each key column that is not in order yet, from the last to the first:
+///     for each digit of it, from the least significant:
+///         count the tuples with each value of the digit, which gives where they start
+///         move every column to those places, in order
+/// ```
 pub(crate) fn sort_rows(columns: &mut [Vec<u32>], keys: usize, budget: &Budget) -> Result<()> {
-    let rows = columns.first().map_or(0, Vec::len);
+    let len = columns.first().map_or(0, Vec::len);
+    debug_assert!(u32::try_from(len).is_ok());
+    debug_assert!(columns.iter().all(|column| column.len() == len));
     let mut unsorted = 0;
-    while unsorted < keys && !is_sorted(&columns[unsorted..keys], rows, budget)? {
+    while unsorted < keys && !is_sorted(&columns[unsorted..keys], len, budget)? {
         unsorted += 1;
     }
     if unsorted == 0 {
         return Ok(());
     }
-    let _claim = budget.claim_bytes(rows.saturating_mul(4 * columns.len()))?;
-    let mut spare = vec![vec![0; rows]; columns.len()];
-    let widest = rows.ilog2().clamp(4, 11);
+    let _claim = budget.claim_bytes(len.saturating_mul(size_of::<u32>() * columns.len()))?;
+    let mut spare = vec![vec![0; len]; columns.len()];
     for key in (0..unsorted).rev() {
-        let bits = 32 - columns[key].iter().fold(0, |all, value| all | value).leading_zeros();
-        let width = bits.div_ceil(bits.div_ceil(widest).max(1)).max(1);
-        for shift in (0..bits).step_by(width as usize) {
-            let digit = |value: u32| (value >> shift) as usize & ((1 << width) - 1);
-            let mut starts = vec![0_u32; (1 << width) + 1];
-            columns[key].iter().for_each(|&value| starts[digit(value) + 1] += 1);
-            (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        for digit in digits(&columns[key]) {
+            let starts = starts_by_digit(&columns[key], digit);
             for (from, to) in columns.iter().zip(&mut spare) {
-                let mut next = starts.clone();
-                for (values, keys) in from.chunks(STRIDE).zip(columns[key].chunks(STRIDE)) {
-                    budget.poll()?;
-                    for (&value, &key) in values.iter().zip(keys) {
-                        let place = &mut next[digit(key)];
-                        to[*place as usize] = value;
-                        *place += 1;
-                    }
-                }
+                distribute(from, to, &columns[key], digit, starts.clone(), budget)?;
             }
             columns.swap_with_slice(&mut spare);
         }
@@ -47,43 +62,126 @@ pub(crate) fn sort_rows(columns: &mut [Vec<u32>], keys: usize, budget: &Budget) 
     Ok(())
 }
 
-fn is_sorted(columns: &[Vec<u32>], rows: usize, budget: &Budget) -> Result<bool> {
-    for start in (1..rows).step_by(STRIDE) {
+/// As few digits as cover the bits that some key uses, all of one size. There is at least one key.
+fn digits(keys: &[u32]) -> Vec<Digit> {
+    let mut used = 0;
+    for key in keys {
+        used |= key;
+    }
+    if used == 0 {
+        return Vec::new();
+    }
+    let key_bits = used.ilog2() + 1;
+    let most_bits = keys.len().ilog2().clamp(MIN_DIGIT_BITS, MAX_DIGIT_BITS);
+    let count = key_bits.div_ceil(most_bits);
+    let bits = key_bits.div_ceil(count);
+    (0..count).map(|index| Digit { shift: index * bits, bits }).collect()
+}
+
+/// For each value of the digit, the number of keys with a smaller one.
+fn starts_by_digit(keys: &[u32], digit: Digit) -> Vec<u32> {
+    let mut starts = vec![0; (1 << digit.bits) + 1];
+    for &key in keys {
+        starts[digit.of(key) + 1] += 1;
+    }
+    for at in 1..starts.len() {
+        starts[at] += starts[at - 1];
+    }
+    starts
+}
+
+/// Copies each value to the next free place for the digit of its key.
+fn distribute(
+    from: &[u32],
+    to: &mut [u32],
+    keys: &[u32],
+    digit: Digit,
+    mut next_free: Vec<u32>,
+    budget: &Budget,
+) -> Result<()> {
+    for (values, keys) in from.chunks(POLL_INTERVAL).zip(keys.chunks(POLL_INTERVAL)) {
         budget.poll()?;
-        let mut range = start..rows.min(start + STRIDE);
-        let in_order = match columns {
-            [a, b] => range.all(|row| pair(a, b, row - 1) <= pair(a, b, row)),
-            _ => range.all(|row| {
-                columns.iter().find(|c| c[row - 1] != c[row]).is_none_or(|c| c[row - 1] < c[row])
-            }),
-        };
-        if !in_order {
+        for (&value, &key) in values.iter().zip(keys) {
+            let place = &mut next_free[digit.of(key)];
+            to[*place as usize] = value;
+            *place += 1;
+        }
+    }
+    Ok(())
+}
+
+fn is_sorted(columns: &[Vec<u32>], len: usize, budget: &Budget) -> Result<bool> {
+    for start in (1..len).step_by(POLL_INTERVAL) {
+        budget.poll()?;
+        if !are_in_order(columns, start..len.min(start + POLL_INTERVAL)) {
             return Ok(false);
         }
     }
     Ok(true)
 }
 
-/// Two columns as one number, which compares without a branch.
-fn pair(a: &[u32], b: &[u32], row: usize) -> u64 {
-    u64::from(a[row]) << 32 | u64::from(b[row])
-}
-
-/// Drops each row that equals the one before it.
-pub(super) fn dedup_rows(columns: &mut [Vec<u32>], budget: &Budget) -> Result<()> {
-    let rows = columns.first().map_or(0, Vec::len);
-    let mut kept = rows.min(1);
-    for row in 1..rows {
-        if row % STRIDE == 0 {
-            budget.poll()?;
-        }
-        if columns.iter().rev().any(|column| column[row] != column[kept - 1]) {
-            if kept != row {
-                columns.iter_mut().for_each(|column| column[kept] = column[row]);
+/// Whether none of `tuples` is less than the one before it.
+fn are_in_order(columns: &[Vec<u32>], mut tuples: Range<usize>) -> bool {
+    if let [first, second] = columns {
+        // Two columns as one number compare without a branch.
+        let pair = |at: usize| u64::from(first[at]) << 32 | u64::from(second[at]);
+        return tuples.all(|at| pair(at - 1) <= pair(at));
+    }
+    for at in tuples {
+        for column in columns {
+            if column[at - 1] < column[at] {
+                break;
             }
-            kept += 1;
+            if column[at - 1] > column[at] {
+                return false;
+            }
         }
     }
-    columns.iter_mut().for_each(|column| column.truncate(kept));
+    true
+}
+
+/// Drops each tuple that equals the one before it.
+pub(super) fn dedup_rows(columns: &mut [Vec<u32>], budget: &Budget) -> Result<()> {
+    let len = columns.first().map_or(0, Vec::len);
+    let mut kept = len.min(1);
+    for at in 1..len {
+        if at % POLL_INTERVAL == 0 {
+            budget.poll()?;
+        }
+        // Sorted neighbours differ most often in the last column.
+        if columns.iter().rev().all(|column| column[at] == column[kept - 1]) {
+            continue;
+        }
+        if kept != at {
+            for column in columns.iter_mut() {
+                column[kept] = column[at];
+            }
+        }
+        kept += 1;
+    }
+    for column in columns {
+        column.truncate(kept);
+    }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_keys_keep_their_order() {
+        let mut columns = [vec![u32::MAX, 7, 1 << 20, 7, 0], vec![4, 3, 2, 1, 0]];
+        sort_rows(&mut columns, 1, &Budget::unlimited()).unwrap();
+        assert_eq!(columns, [[0, 7, 7, 1 << 20, u32::MAX], [0, 3, 1, 2, 4]]);
+    }
+
+    #[test]
+    fn repeats_go_after_sorting() {
+        let budget = Budget::unlimited();
+        let mut columns = [vec![0, 0, 0, 0], vec![2, 1, 2, 1], vec![5, 9, 5, 3]];
+        sort_rows(&mut columns, 3, &budget).unwrap();
+        dedup_rows(&mut columns, &budget).unwrap();
+        assert_eq!(columns, [[0, 0, 0], [1, 1, 2], [3, 9, 5]]);
+    }
 }

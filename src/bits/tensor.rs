@@ -1,11 +1,17 @@
 //! An n-dimensional array of bits.
+//!
+//! The last axis is packed into words, and each row starts a new word. So a Boolean operator, and
+//! anything along another axis, handles whole words and never shifts. The bits past the end of a
+//! row, its *padding*, are always zero: counting and equality rely on that, and an operation that
+//! may set them clears them again.
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use ndarray::{ArrayD, Axis, IxDyn};
+use ndarray::{ArrayD, Axis, Dimension, IxDyn};
 
+use super::simd::Simd;
 use super::transpose::transpose;
-use super::{Simd, low_bits, set_bits};
+use super::word::{low_bits, set_bits};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 
@@ -24,8 +30,31 @@ use crate::base::error::{Error, Limit, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BitTensor {
     shape: Vec<usize>,
-    /// In standard layout. Bits past the end of a row are zero. Without axes there is one row of one bit.
+    /// In standard layout, with the last axis counted in words.
+    /// Without axes there is one row of one bit.
     words: ArrayD<u64>,
+}
+
+/// Where a bit is in the words of a tensor.
+#[derive(Clone, Copy)]
+struct Offset {
+    word: usize,
+    bit: usize,
+}
+
+impl Offset {
+    /// Of `position` in the `row`th of rows that are `length` bits long.
+    #[inline]
+    fn new(row: usize, position: usize, length: usize) -> Self {
+        Self { word: row * length.div_ceil(64) + position / 64, bit: position % 64 }
+    }
+}
+
+/// How the bits along an axis become one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reduction {
+    All,
+    Any,
 }
 
 impl BitTensor {
@@ -39,8 +68,10 @@ impl BitTensor {
         let mut lengths = if shape.is_empty() { vec![1] } else { shape.to_vec() };
         let packed = lengths.len() - 1;
         lengths[packed] = lengths[packed].div_ceil(64);
-        let count = lengths.iter().try_fold(1, |count: usize, &length| count.checked_mul(length));
-        let count = count.ok_or_else(too_large)?;
+        let mut count: usize = 1;
+        for &length in &lengths {
+            count = count.checked_mul(length).ok_or_else(too_large)?;
+        }
         let mut words = Vec::new();
         words.try_reserve_exact(count).map_err(|_| too_large())?;
         words.resize(count, if bit { u64::MAX } else { 0 });
@@ -59,8 +90,7 @@ impl BitTensor {
     pub fn from_fn(shape: &[usize], mut bit: impl FnMut(&[usize]) -> bool) -> Result<Self> {
         let mut tensor = Self::filled(shape, false)?;
         for index in ndarray::indices(shape) {
-            let index = ndarray::Dimension::slice(&index);
-            tensor.set(index, bit(index))?;
+            tensor.set(index.slice(), bit(index.slice()))?;
         }
         Ok(tensor)
     }
@@ -72,7 +102,8 @@ impl BitTensor {
 
     /// The bit at `index`, or `None` if that is outside the tensor.
     pub fn get(&self, index: &[usize]) -> Option<bool> {
-        self.position(index).map(|(word, bit)| self.words()[word] >> bit & 1 == 1)
+        let offset = self.offset(index)?;
+        Some(self.words()[offset.word] >> offset.bit & 1 == 1)
     }
 
     /// Sets the bit at `index`.
@@ -80,11 +111,13 @@ impl BitTensor {
     /// # Errors
     /// If `index` is outside the tensor.
     pub fn set(&mut self, index: &[usize], bit: bool) -> Result<()> {
-        let (word, shift) = self.position(index).ok_or_else(|| {
-            Error::argument(format!("index {index:?} is outside the shape {:?}", self.shape))
-        })?;
-        let word = &mut self.words_mut()[word];
-        *word = *word & !(1 << shift) | u64::from(bit) << shift;
+        let Some(offset) = self.offset(index) else {
+            let shape = &self.shape;
+            return Err(Error::argument(format!("index {index:?} is outside the shape {shape:?}")));
+        };
+        let word = &mut self.words_mut()[offset.word];
+        *word &= !(1 << offset.bit);
+        *word |= u64::from(bit) << offset.bit;
         Ok(())
     }
 
@@ -95,17 +128,8 @@ impl BitTensor {
 
     /// The indices of the set bits, in lexicographic order.
     pub fn ones(&self) -> impl Iterator<Item = Vec<usize>> {
-        self.rows().enumerate().flat_map(move |(row, words)| {
-            let columns = words.iter().enumerate().flat_map(|(index, &word)| {
-                set_bits(word).map(move |bit| index * 64 + bit as usize)
-            });
-            columns.map(move |column| {
-                let (mut index, mut rest) = (vec![column; self.shape.len()], row);
-                for (at, length) in index.iter_mut().zip(&self.shape).rev().skip(1) {
-                    (*at, rest) = (rest % length, rest / length);
-                }
-                index
-            })
+        self.words().iter().enumerate().flat_map(move |(word, &bits)| {
+            set_bits(bits).map(move |bit| self.index_at(Offset { word, bit: bit as usize }))
         })
     }
 
@@ -141,34 +165,48 @@ impl BitTensor {
         self.swap_axes_within(a, b, &Budget::unlimited())
     }
 
+    /// [`swap_axes`](Self::swap_axes) for work that can be stopped.
     pub(super) fn swap_axes_within(&self, a: usize, b: usize, budget: &Budget) -> Result<Self> {
-        let (a, b) = (a.min(b), a.max(b));
-        self.check_axis(b, self.shape.len())?;
+        let first = a.min(b);
+        let second = a.max(b);
+        self.check_axis(second, self.shape.len())?;
         let mut shape = self.shape.clone();
-        shape.swap(a, b);
+        shape.swap(first, second);
         let mut swapped = Self::filled(&shape, false)?;
-        let (mut from, mut to) = (self.words.view(), swapped.words.view_mut());
         let packed = shape.len() - 1;
-        if a == b || b < packed {
-            from.swap_axes(a, b);
-            to.assign(&from);
-        } else if !from.is_empty() {
-            // One matrix for each choice of the other axes.
-            from.swap_axes(a, packed - 1);
-            to.swap_axes(a, packed - 1);
-            let (simd, mut meter) = (Simd::detect(), budget.meter());
-            for outer in ndarray::indices(&from.shape()[..packed - 1]) {
-                let (mut from, mut to) = (from.view(), to.view_mut());
-                for &at in ndarray::Dimension::slice(&outer) {
-                    from.index_axis_inplace(Axis(0), at);
-                    to.index_axis_inplace(Axis(0), at);
-                }
-                let (from, to) = (from.into_dimensionality(), to.into_dimensionality());
-                let matrices = from.ok().zip(to.ok()).expect("two axes are left");
-                transpose(simd, matrices.0, matrices.1, &mut meter)?;
-            }
+        if first == second || second < packed {
+            // Rows stay whole.
+            let mut from = self.words.view();
+            from.swap_axes(first, second);
+            swapped.words.assign(&from);
+        } else if !self.words.is_empty() {
+            self.transpose_into(&mut swapped, first, budget)?;
         }
         Ok(swapped)
+    }
+
+    /// Writes the bits to `swapped`, in which `axis` and the packed axis are exchanged.
+    fn transpose_into(&self, swapped: &mut Self, axis: usize, budget: &Budget) -> Result<()> {
+        // With `axis` next to the packed one, each choice of the axes before it leaves a matrix.
+        let row_axis = self.shape.len() - 2;
+        let mut from = self.words.view();
+        let mut to = swapped.words.view_mut();
+        from.swap_axes(axis, row_axis);
+        to.swap_axes(axis, row_axis);
+        let simd = Simd::detect();
+        let mut meter = budget.meter();
+        for outer in ndarray::indices(&from.shape()[..row_axis]) {
+            let mut source = from.view();
+            let mut target = to.view_mut();
+            for &position in outer.slice() {
+                source.index_axis_inplace(Axis(0), position);
+                target.index_axis_inplace(Axis(0), position);
+            }
+            let source = source.into_dimensionality().expect("two axes are left");
+            let target = target.into_dimensionality().expect("two axes are left");
+            transpose(simd, source, target, &mut meter)?;
+        }
+        Ok(())
     }
 
     /// The tensor with a new axis at position `axis`, along which the bits repeat `length` times.
@@ -183,11 +221,11 @@ impl BitTensor {
         if axis < self.shape.len() {
             wide.words.assign(&self.words.view().insert_axis(Axis(axis)));
         } else {
-            let (width, per_row) = (wide.row_words().max(1), self.row_bits());
-            for (at, row) in wide.words_mut().chunks_exact_mut(width).enumerate() {
-                let (from, bit) = (at / per_row, at % per_row);
-                let word = self.words()[from * self.row_words() + bit / 64];
-                row.fill((word >> (bit % 64) & 1).wrapping_neg());
+            // The new axis is the packed one, so each bit becomes a row.
+            for (rank, row) in wide.rows_mut().enumerate() {
+                let offset = self.offset_of_rank(rank);
+                let bit = self.words()[offset.word] >> offset.bit & 1;
+                row.fill(if bit == 1 { u64::MAX } else { 0 });
             }
             wide.clear_padding();
         }
@@ -199,7 +237,7 @@ impl BitTensor {
     /// # Errors
     /// If there is no such axis, or no room for the result.
     pub fn all(&self, axis: usize) -> Result<Self> {
-        self.reduce(axis, true, |a, b| a & b)
+        self.reduce(axis, Reduction::All)
     }
 
     /// The tensor without `axis`, with a bit set where any bit along that axis is.
@@ -207,38 +245,71 @@ impl BitTensor {
     /// # Errors
     /// If there is no such axis, or no room for the result.
     pub fn any(&self, axis: usize) -> Result<Self> {
-        self.reduce(axis, false, |a, b| a | b)
+        self.reduce(axis, Reduction::Any)
     }
 
-    fn reduce(&self, axis: usize, all: bool, fold: impl Fn(u64, u64) -> u64) -> Result<Self> {
+    fn reduce(&self, axis: usize, reduction: Reduction) -> Result<Self> {
         self.check_axis(axis, self.shape.len())?;
         let mut shape = self.shape.clone();
-        let length = shape.remove(axis);
-        let mut reduced = Self::filled(&shape, all)?;
-        let simd = Simd::detect();
+        shape.remove(axis);
+        // It starts as the result for an empty axis.
+        let mut reduced = Self::filled(&shape, reduction == Reduction::All)?;
+        if self.words.is_empty() {
+            return Ok(reduced);
+        }
         if axis == shape.len() {
-            let (width, per_row) = (reduced.row_words(), reduced.row_bits());
-            let words = reduced.words_mut();
-            for (at, row) in self.rows().enumerate() {
-                let flips = if all { simd.count(row) < length } else { simd.any(row) };
-                let (to, bit) = (at / per_row, at % per_row);
-                words[to * width + bit / 64] ^= u64::from(flips) << (bit % 64);
-            }
-        } else if !self.words.is_empty() {
-            let slab: usize = self.words.shape()[axis + 1..].iter().product();
-            let stacks = self.words().chunks_exact(slab * length);
-            for (to, stack) in reduced.words_mut().chunks_exact_mut(slab).zip(stacks) {
-                stack.chunks_exact(slab).for_each(|from| simd.combine(to, from, &fold));
-            }
+            self.reduce_rows(reduction, &mut reduced);
+        } else {
+            self.reduce_slices(axis, reduction, &mut reduced);
         }
         Ok(reduced)
     }
 
+    /// Reduces the packed axis: each row becomes a bit.
+    fn reduce_rows(&self, reduction: Reduction, reduced: &mut Self) {
+        let simd = Simd::detect();
+        let length = self.row_bits();
+        let reduced_length = reduced.row_bits();
+        let words = reduced.words_mut();
+        for (rank, row) in self.rows().enumerate() {
+            let differs_from_empty = match reduction {
+                Reduction::All => simd.count(row) < length,
+                Reduction::Any => simd.any(row),
+            };
+            let offset = Offset::new(rank / reduced_length, rank % reduced_length, reduced_length);
+            words[offset.word] ^= u64::from(differs_from_empty) << offset.bit;
+        }
+    }
+
+    /// Reduces an axis that is not packed. A *slice* is the words of all later axes.
+    ///
+    /// ```text
+    /// for each choice of the earlier axes, which is one slice of the result:
+    ///     for each position on the axis:
+    ///         combine its slice into that of the result, word by word
+    /// ```
+    fn reduce_slices(&self, axis: usize, reduction: Reduction, reduced: &mut Self) {
+        debug_assert!(!self.words.is_empty());
+        let simd = Simd::detect();
+        let slice_words: usize = self.words.shape()[axis + 1..].iter().product();
+        let groups = self.words().chunks_exact(slice_words * self.shape[axis]);
+        for (to, group) in reduced.words_mut().chunks_exact_mut(slice_words).zip(groups) {
+            for from in group.chunks_exact(slice_words) {
+                match reduction {
+                    Reduction::All => simd.combine(to, from, |a, b| a & b),
+                    Reduction::Any => simd.combine(to, from, |a, b| a | b),
+                }
+            }
+        }
+    }
+
+    /// All rows, one after another, each with its padding.
     #[inline]
     pub(super) fn words(&self) -> &[u64] {
         self.words.as_slice().expect("the layout is standard")
     }
 
+    /// The caller leaves the padding zero, or [clears](Self::clear_padding) it.
     pub(super) fn words_mut(&mut self) -> &mut [u64] {
         self.words.as_slice_mut().expect("the layout is standard")
     }
@@ -251,6 +322,7 @@ impl BitTensor {
         self.row_bits().div_ceil(64)
     }
 
+    /// The words of each row. There are none if the last axis is empty.
     pub(super) fn rows(&self) -> impl Iterator<Item = &[u64]> {
         self.words().chunks_exact(self.row_words().max(1))
     }
@@ -260,23 +332,48 @@ impl BitTensor {
         self.words_mut().chunks_exact_mut(width)
     }
 
-    /// The word and the bit in it.
-    fn position(&self, index: &[usize]) -> Option<(usize, usize)> {
-        let pairs = || index.iter().zip(&self.shape);
-        if index.len() != self.shape.len() || pairs().any(|(at, length)| at >= length) {
+    /// Where the bit at `index` is, if that is inside the tensor.
+    fn offset(&self, index: &[usize]) -> Option<Offset> {
+        if index.len() != self.shape.len() {
             return None;
         }
-        let outer = pairs().take(index.len().saturating_sub(1));
-        let row = outer.fold(0, |row, (at, length)| row * length + at);
-        let bit = index.last().copied().unwrap_or(0);
-        Some((row * self.row_words() + bit / 64, bit % 64))
+        if index.iter().zip(&self.shape).any(|(position, length)| position >= length) {
+            return None;
+        }
+        let (&last, prefix) = index.split_last().unwrap_or((&0, &[]));
+        let mut row = 0;
+        for (position, length) in prefix.iter().zip(&self.shape) {
+            row = row * length + position;
+        }
+        Some(Offset::new(row, last, self.row_bits()))
+    }
+
+    /// Where the bit is that has `rank` indices before it in row-major order.
+    fn offset_of_rank(&self, rank: usize) -> Offset {
+        let length = self.row_bits();
+        Offset::new(rank / length, rank % length, length)
+    }
+
+    /// The inverse of [`offset`](Self::offset).
+    fn index_at(&self, offset: Offset) -> Vec<usize> {
+        let mut index = vec![0; self.shape.len()];
+        let Some((last, prefix)) = index.split_last_mut() else { return index };
+        *last = offset.word % self.row_words() * 64 + offset.bit;
+        let mut row = offset.word / self.row_words();
+        for axis in (0..prefix.len()).rev() {
+            prefix[axis] = row % self.shape[axis];
+            row /= self.shape[axis];
+        }
+        index
     }
 
     pub(super) fn clear_padding(&mut self) {
-        let (width, used) = (self.row_words(), self.row_bits() % 64);
-        if used != 0 {
-            let last_words = self.words_mut().iter_mut().skip(width - 1).step_by(width);
-            last_words.for_each(|word| *word &= low_bits(used as u32));
+        let used = (self.row_bits() % 64) as u32;
+        if used == 0 {
+            return;
+        }
+        for row in self.rows_mut() {
+            row[row.len() - 1] &= low_bits(used);
         }
     }
 
@@ -287,10 +384,12 @@ impl BitTensor {
         Err(Error::argument(format!("the shape {:?} has no axis {axis}", self.shape)))
     }
 
+    /// `operator` keeps the padding zero.
     fn combine(&mut self, other: &Self, operator: impl Fn(u64, u64) -> u64) -> Result<()> {
+        debug_assert_eq!(operator(0, 0), 0);
         if self.shape != other.shape {
-            let (own, other) = (&self.shape, &other.shape);
-            return Err(Error::argument(format!("the shapes {own:?} and {other:?} differ")));
+            let message = format!("the shapes {:?} and {:?} differ", self.shape, other.shape);
+            return Err(Error::argument(message));
         }
         Simd::detect().combine(self.words_mut(), other.words(), operator);
         Ok(())

@@ -1,11 +1,12 @@
 //! A borrowed set of positions on one axis.
 
-use super::{Simd, set_bits};
+use super::simd::Simd;
+use super::word::{each_word, take_lowest_bit};
 
 /// A borrowed set of positions, in whichever form its owner holds it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum View<'a> {
-    /// From the first up to, but without, the second.
+    /// From the first up to, but without, the second. It is empty unless the first is less.
     Range(u32, u32),
     /// Strictly increasing.
     Sorted(&'a [u32]),
@@ -16,6 +17,7 @@ pub(crate) enum View<'a> {
 impl<'a> View<'a> {
     pub const EMPTY: View<'static> = View::Sorted(&[]);
 
+    /// The number of positions.
     #[inline]
     pub fn len(self, simd: Simd) -> usize {
         match self {
@@ -25,7 +27,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// About the steps that it takes to go through the set.
+    /// About the steps that it takes to go through the set. If there are none, it is empty.
     #[inline]
     pub fn weight(self) -> usize {
         match self {
@@ -40,13 +42,15 @@ impl<'a> View<'a> {
         match self {
             View::Range(start, end) => (start..end).contains(&position),
             View::Sorted(list) => list.binary_search(&position).is_ok(),
-            View::Bits { first, words } => words
-                .get((position / 64).wrapping_sub(first) as usize)
-                .is_some_and(|word| word >> (position % 64) & 1 == 1),
+            View::Bits { first, words } => {
+                // A position before the first word wraps around to an index past the last.
+                let index = (position / 64).wrapping_sub(first) as usize;
+                words.get(index).is_some_and(|word| word >> (position % 64) & 1 == 1)
+            }
         }
     }
 
-    /// A range that holds every position.
+    /// The start and the end of a range that holds every position.
     #[inline]
     pub fn extent(self) -> (u32, u32) {
         match self {
@@ -60,8 +64,10 @@ impl<'a> View<'a> {
     /// The part within `start..end`. Bits are cut at whole words only.
     #[inline(always)]
     pub fn within(self, start: u32, end: u32) -> Self {
+        if start >= end {
+            return View::EMPTY;
+        }
         match self {
-            _ if start >= end => View::EMPTY,
             View::Range(own_start, own_end) => View::Range(own_start.max(start), own_end.min(end)),
             View::Sorted(mut list) => {
                 if list.first().is_some_and(|&first| first < start) {
@@ -97,35 +103,23 @@ impl<'a> View<'a> {
 
     /// Sets the bits of these positions in `words`, which start at `64 * first` and hold them all.
     #[inline]
-    pub(super) fn paint(self, simd: Simd, first: u32, words: &mut [u64]) {
+    pub(super) fn insert_into(self, simd: Simd, first: u32, words: &mut [u64]) {
         match self {
             View::Range(start, end) => {
                 each_word(start, end, |word, mask| words[(word - first) as usize] |= mask);
             }
             View::Sorted(list) => {
-                list.iter().for_each(|&at| words[(at / 64 - first) as usize] |= 1 << (at % 64));
+                for &position in list {
+                    words[(position / 64 - first) as usize] |= 1 << (position % 64);
+                }
             }
             View::Bits { first: own_first, words: own } => {
-                simd.combine(&mut words[(own_first - first) as usize..], own, |a, b| a | b);
+                let words = &mut words[(own_first - first) as usize..];
+                debug_assert!(own.len() <= words.len());
+                simd.combine(words, own, |a, b| a | b);
             }
         }
     }
-}
-
-/// Calls `visit` with the index of each word that `start..end` touches, and the bits that it covers.
-#[inline]
-pub(super) fn each_word(start: u32, end: u32, mut visit: impl FnMut(u32, u64)) {
-    if start >= end {
-        return;
-    }
-    let (first, last) = (start / 64, (end - 1) / 64);
-    let (head, tail) = (u64::MAX << (start % 64), u64::MAX >> (63 - (end - 1) % 64));
-    if first == last {
-        return visit(first, head & tail);
-    }
-    visit(first, head);
-    (first + 1..last).for_each(|word| visit(word, u64::MAX));
-    visit(last, tail);
 }
 
 /// The positions in a [`View`], in increasing order.
@@ -153,9 +147,7 @@ impl Iterator for Positions<'_> {
                     *word = *words.next()?;
                     *next += 64;
                 }
-                let bit = set_bits(*word).next()?;
-                *word &= *word - 1;
-                Some(*next - 64 + bit)
+                Some(*next - 64 + take_lowest_bit(word))
             }
         }
     }
