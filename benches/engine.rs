@@ -1,127 +1,129 @@
 //! Pairs of measurements whose ratio shows one property of the engine.
 
 mod problems;
+mod timing;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use criterion::{BenchmarkId, Criterion, Throughput};
 use fixedbitset::FixedBitSet;
 use problems::{digraph, on_sparse_graph, triangles};
 use sli_ground::{
-    BitTensor, BitVecGrounder, CancelToken, Grounder, KnowledgeBase, Options, Structure, ground,
+    BitTensor, BitVecGrounder, CancelToken, Grounder, KnowledgeBase, Options, Result, Structure,
+    ground,
 };
 
-fn tensors(criterion: &mut Criterion) {
+/// How long work runs before it is cancelled.
+const HEAD_START: Duration = Duration::from_millis(100);
+
+fn print(name: &str, time: Duration) {
+    println!("{name:40}{time:>12.2?}");
+}
+
+fn report<T>(name: &str, work: impl FnMut() -> Result<T>) {
+    if timing::is_wanted(name) {
+        print(name, timing::measure(work).unwrap());
+    }
+}
+
+fn tensors() {
     for bits in [1 << 14, 1 << 20, 1 << 24] {
-        let mut group = criterion.benchmark_group(format!("bits-{bits}"));
-        let [mut a, b] =
-            [3, 5].map(|step| BitTensor::from_fn(&[bits], |at| at[0] % step == 0).unwrap());
-        group.bench_function("and/tensor", |bencher| {
-            bencher.iter(|| black_box(&mut a).and_assign(&b))
+        let multiples = |step| BitTensor::from_fn(&[bits], |at| at[0] % step == 0).unwrap();
+        let mut a = multiples(3);
+        let b = multiples(5);
+        let mut set_a: FixedBitSet = a.to_bitset();
+        let set_b = b.to_bitset();
+        report(&format!("bits-{bits}/and/tensor"), || black_box(&mut a).and_assign(&b));
+        report(&format!("bits-{bits}/and/fixedbitset"), || {
+            black_box(&mut set_a).intersect_with(&set_b);
+            Ok(())
         });
-        group.bench_function("or/tensor", |bencher| {
-            bencher.iter(|| black_box(&mut a).or_assign(&b))
-        });
-        let [mut a, b] =
-            [3, 5].map(|step| (0..bits).step_by(step).chain([bits - 1]).collect::<FixedBitSet>());
-        group.bench_function("and/fixedbitset", |bencher| {
-            bencher.iter(|| black_box(&mut a).intersect_with(&b))
-        });
-        group.bench_function("or/fixedbitset", |bencher| {
-            bencher.iter(|| black_box(&mut a).union_with(&b))
+        report(&format!("bits-{bits}/or/tensor"), || black_box(&mut a).or_assign(&b));
+        report(&format!("bits-{bits}/or/fixedbitset"), || {
+            black_box(&mut set_a).union_with(&set_b);
+            Ok(())
         });
     }
 }
 
-fn loading(criterion: &mut Criterion) {
-    let (problem, edges) =
-        (triangles(100_000), digraph(100_000, 300_000, &mut fastrand::Rng::with_seed(1)));
+fn loading() {
+    let problem = triangles(100_000);
+    let edges = digraph(100_000, 300_000, &mut fastrand::Rng::with_seed(1));
     let vocabulary = problem.parse().vocabulary;
-    let mut group = criterion.benchmark_group("loading");
-    group.bench_function("text", |bencher| bencher.iter(|| problem.parse()));
-    group.bench_function("iterator", |bencher| {
-        bencher.iter(|| {
-            let mut structure = Structure::new(&vocabulary);
-            structure.set_range(vocabulary.find_type("Node").unwrap(), 1..=100_000).unwrap();
-            structure.set_predicate(vocabulary.find_symbol("edge").unwrap(), &edges).unwrap();
-            structure
-        })
+    report("loading/text", || Ok(problem.parse()));
+    report("loading/iterator", || {
+        let mut structure = Structure::new(&vocabulary);
+        structure.set_range(vocabulary.find_type("Node").unwrap(), 1..=100_000)?;
+        structure.set_predicate(vocabulary.find_symbol("edge").unwrap(), &edges)?;
+        Ok(structure)
     });
 }
 
-/// The throughput is in edges, so it stays level where the cost follows the tuples.
-fn sparse(criterion: &mut Criterion) {
+/// The larger graph has ten times the edges, so it takes ten times as long where the cost follows
+/// the tuples.
+fn sparse() {
+    let symbols = "n: () -> Int\ntri: Node * Node * Node -> Bool";
     let sentences = [
         ("count", "n() = #{x, y: edge(x, y)}."),
         ("sum", "n() = sum{{x * y % 7 | (x, y) in edge}}."),
         ("triangles-required", "!x, y, z: edge(x, y) & edge(y, z) & edge(z, x) => tri(x, y, z)."),
         ("triangles-defined", "!x, y, z: tri(x, y, z) <=> edge(x, y) & edge(y, z) & edge(z, x)."),
     ];
-    let mut group = criterion.benchmark_group("sparse");
-    for (nodes, (name, sentence)) in
-        [10_000, 100_000].into_iter().flat_map(|nodes| sentences.map(|sentence| (nodes, sentence)))
-    {
-        let kb =
-            on_sparse_graph(nodes, "n: () -> Int\ntri: Node * Node * Node -> Bool", sentence, "")
-                .parse();
-        group.throughput(Throughput::Elements(3 * u64::from(nodes)));
-        group.bench_function(BenchmarkId::new(name, nodes), |bencher| {
-            bencher.iter(|| ground(&kb.theory, &kb.structure).unwrap())
-        });
+    for (name, sentence) in sentences {
+        for nodes in [10_000, 100_000] {
+            let kb = on_sparse_graph(nodes, symbols, sentence, "").parse();
+            report(&format!("sparse/{name}/{nodes}"), || ground(&kb.theory, &kb.structure));
+        }
     }
 }
 
 fn known(size: u32, sentence: &str) -> KnowledgeBase {
-    format!("vocabulary {{ type N := {{1..{size}}}  u: N -> Bool  q: N * N -> Bool }} theory {{ {sentence} }}").parse().unwrap()
+    let vocabulary = format!("type N := {{1..{size}}}  u: N -> Bool  q: N * N -> Bool");
+    format!("vocabulary {{ {vocabulary} }} theory {{ {sentence} }}").parse().unwrap()
 }
 
-fn threads(criterion: &mut Criterion) {
-    let (kb, mut group) =
-        (known(400, "!x, y, z in N: x * y * z % 1009 ~= 0."), criterion.benchmark_group("threads"));
+fn threads() {
+    let kb = known(400, "!x, y, z in N: x * y * z % 1009 ~= 0.");
     for threads in [1, 2] {
         let grounder = BitVecGrounder::with_options(Options::new().threads(threads));
-        group.bench_function(threads.to_string(), |bencher| {
-            bencher.iter(|| grounder.ground(&kb.theory, &kb.structure).unwrap())
-        });
+        report(&format!("threads/{threads}"), || grounder.ground(&kb.theory, &kb.structure));
+    }
+}
+
+fn cancelling() {
+    let cases = [
+        ("cancel/join", known(30_000, "!x, y, z in N: x * y * z % 1000003 ~= 0.")),
+        ("cancel/fixpoint", known(1_000_000_000, "{ u(1). !x: u(x + 1) <- u(x). }")),
+        ("cancel/instances", known(30_000, "!x, y: q(x, y).")),
+    ];
+    for (name, kb) in cases {
+        if timing::is_wanted(name) {
+            let samples = (0..timing::SAMPLES).map(|_| time_to_stop(&kb)).collect();
+            print(name, timing::median(samples));
+        }
     }
 }
 
 /// The time from cancelling to the error.
-fn cancelling(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("cancel");
-    let cases = [
-        ("join", known(30_000, "!x, y, z in N: x * y * z % 1000003 ~= 0.")),
-        ("fixpoint", known(1_000_000_000, "{ u(1). !x: u(x + 1) <- u(x). }")),
-        ("instances", known(30_000, "!x, y: q(x, y).")),
-    ];
-    for (name, kb) in cases {
-        let once = || {
-            let token = CancelToken::new();
-            let grounder = BitVecGrounder::with_options(Options::new().cancel_with(token.clone()));
-            std::thread::scope(|scope| {
-                let work = scope.spawn(|| grounder.ground(&kb.theory, &kb.structure).unwrap_err());
-                std::thread::sleep(Duration::from_millis(100));
-                token.cancel();
-                let cancelled = Instant::now();
-                work.join().map(|_| cancelled.elapsed()).unwrap()
-            })
-        };
-        // One run stands for all that are asked for, or the waits would take minutes.
-        group.bench_function(name, |bencher| {
-            bencher.iter_custom(|runs| once().mul_f64(runs as f64))
-        });
-    }
+fn time_to_stop(kb: &KnowledgeBase) -> Duration {
+    let token = CancelToken::new();
+    let grounder = BitVecGrounder::with_options(Options::new().cancel_with(token.clone()));
+    std::thread::scope(|scope| {
+        let work = scope.spawn(|| grounder.ground(&kb.theory, &kb.structure).unwrap_err());
+        std::thread::sleep(HEAD_START);
+        token.cancel();
+        let cancelled = Instant::now();
+        work.join().unwrap();
+        cancelled.elapsed()
+    })
 }
 
 fn main() {
-    let mut criterion = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(1))
-        .configure_from_args();
-    [tensors, loading, sparse, threads, cancelling]
-        .into_iter()
-        .for_each(|bench| bench(&mut criterion));
-    criterion.final_summary();
+    if timing::is_benchmarking() {
+        tensors();
+        loading();
+        sparse();
+        threads();
+        cancelling();
+    }
 }

@@ -50,14 +50,12 @@ fn time(command: &[&str], file: &Path, until: Option<&'static str>, limit: Durat
         .stderr(Stdio::piped())
         .spawn();
     let Ok(mut child) = spawned else { return Outcome::NotInstalled };
-    let (errors, (sender, ended)) = (BufReader::new(child.stderr.take().unwrap()), channel());
+    let errors = BufReader::new(child.stderr.take().unwrap());
+    // It sends whether `until` was seen, or else `false` when the command closes the stream.
+    let (sender, ended) = channel();
     std::thread::spawn(move || {
-        sender.send(
-            errors
-                .lines()
-                .map_while(Result::ok)
-                .any(|line| until.is_some_and(|until| line.contains(until))),
-        )
+        let mut lines = errors.lines().map_while(Result::ok);
+        sender.send(lines.any(|line| until.is_some_and(|until| line.contains(until))))
     });
     let ended = ended.recv_timeout(limit);
     let seconds = Outcome::Seconds(started.elapsed().as_secs_f64());
@@ -81,7 +79,8 @@ fn best(command: &[&str], file: &Path, until: Option<&'static str>) -> Outcome {
 
 fn grounding() {
     let folder = tempfile::tempdir().unwrap();
-    let (fodot, asp) = (folder.path().join("problem.idp"), folder.path().join("problem.lp"));
+    let fodot = folder.path().join("problem.idp");
+    let asp = folder.path().join("problem.lp");
     type Make = fn() -> Problem;
     let problems: [(&str, Make); 8] = [
         ("common-item", || common_item(500_000, false)),
@@ -96,13 +95,10 @@ fn grounding() {
     println!("{:15}{:>11}{:>11}{:>11}{:>8}", "seconds", "sli-ground", "gringo", "SLI", "lead");
     for (name, make) in problems {
         let problem = make();
-        std::fs::write(&fodot, problem.fodot)
-            .and_then(|()| std::fs::write(&asp, problem.asp))
-            .unwrap();
-        let (ours, gringo) = (
-            best(&[env!("CARGO_BIN_EXE_sli-ground"), "ground"], &fodot, None),
-            best(&["gringo"], &asp, None),
-        );
+        std::fs::write(&fodot, problem.fodot).unwrap();
+        std::fs::write(&asp, problem.asp).unwrap();
+        let ours = best(&[env!("CARGO_BIN_EXE_sli-ground"), "ground"], &fodot, None);
+        let gringo = best(&["gringo"], &asp, None);
         // SLI has no command that only grounds, so it is stopped when it says that it has.
         let modes = ["combined-satset-prop", "satset"].map(|mode| {
             best(

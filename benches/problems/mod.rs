@@ -59,7 +59,11 @@ fn edge_facts(name: &str, edges: &[(u32, u32)]) -> String {
 pub fn digraph(nodes: u32, edges: u32, random: &mut Rng) -> Vec<(u32, u32)> {
     let mut found = BTreeSet::new();
     while found.len() < edges as usize {
-        found.extend(Some((random.u32(1..=nodes), random.u32(1..=nodes))).filter(|(a, b)| a != b));
+        let from = random.u32(1..=nodes);
+        let to = random.u32(1..=nodes);
+        if from != to {
+            found.insert((from, to));
+        }
     }
     found.into_iter().collect()
 }
@@ -74,8 +78,8 @@ fn permutation(n: u32, random: &mut Rng) -> Vec<u32> {
 fn two_sets(n: u32, shift: i32, sentence: &str, rules: &str) -> Problem {
     let items: Vec<String> =
         permutation(n, &mut random()).iter().map(|item| format!("e{item}")).collect();
-    let (p, q) =
-        (&items[..items.len() / 2], &items[(n / 2).saturating_add_signed(-shift) as usize..]);
+    let p = &items[..items.len() / 2];
+    let q = &items[(n / 2).saturating_add_signed(-shift) as usize..];
     let all = || (1..=n).map(|item| format!("e{item}"));
     let asp = facts("item", all()) + &facts("p", p) + &facts("q", q) + rules + "#show.\n";
     Problem::new(
@@ -150,7 +154,9 @@ pub fn colouring(n: u32) -> Problem {
 
 /// A Boolean matrix product under a negation, of which about one pair in a hundred survives.
 pub fn two_hop(n: u32) -> Problem {
-    let (degree, mut random) = ((4.6 * f64::from(n)).sqrt().round() as u32, random());
+    // A pair has no middle with a chance of exp(-degree² / n), and exp(-4.6) is a hundredth.
+    let degree = (4.6 * f64::from(n)).sqrt().round() as u32;
+    let mut random = random();
     let [a, b] = [(); 2].map(|()| digraph(n, n * degree, &mut random));
     let rules = "hop(X,Y) :- a(X,Z), b(Z,Y).\nlink(X,Y) :- node(X), node(Y), not hop(X,Y).\n#show link/2.\n";
     Problem::new(

@@ -10,6 +10,9 @@ use sli_ground::KnowledgeBase;
 
 use super::shrink::shrink;
 
+/// The most cases when `SLI_CASES` is not set, since a plain `cargo test` is unoptimised.
+const QUICK_CASES: u64 = 20;
+
 /// Why a case cannot be judged.
 #[derive(Debug)]
 pub struct Skip(pub &'static str);
@@ -17,7 +20,7 @@ pub struct Skip(pub &'static str);
 pub type Verdict = Result<(), Skip>;
 
 pub struct Property<'a> {
-    /// `SLI_CASES` overrules it, and `SLI_SEED` gives others.
+    /// The cases under `SLI_CASES=full`. A number there overrules it, and `SLI_SEED` gives others.
     pub cases: u64,
     /// The greatest share of the cases that may be skipped.
     pub may_skip: f64,
@@ -32,7 +35,13 @@ fn setting(name: &str) -> Option<u64> {
 
 impl Property<'_> {
     pub fn run(&self) {
-        let cases = setting("SLI_CASES").unwrap_or(self.cases);
+        let (cases, may_skip) = match std::env::var("SLI_CASES").as_deref() {
+            Ok("full") => (self.cases, self.may_skip),
+            Ok(number) => (number.parse().expect("SLI_CASES is a number or `full`"), self.may_skip),
+            Err(_) if self.cases <= QUICK_CASES => (self.cases, self.may_skip),
+            // The share of so few cases varies too much for the usual bound.
+            Err(_) => (QUICK_CASES, self.may_skip.max(0.5)),
+        };
         let first = setting("SLI_SEED").unwrap_or(0);
         let mut skipped = BTreeMap::<&str, u64>::new();
         for seed in first..first + cases {
@@ -45,7 +54,7 @@ impl Property<'_> {
         }
         println!("{cases} cases, of which skipped: {skipped:?}");
         let share = skipped.values().sum::<u64>() as f64 / cases as f64;
-        assert!(share <= self.may_skip, "too many of {cases} cases are skipped: {skipped:?}");
+        assert!(share <= may_skip, "too many of {cases} cases are skipped: {skipped:?}");
     }
 
     /// The verdict, or the message of the panic.
