@@ -1,13 +1,16 @@
-//! The FO(·) writer.
+//! The FO(·) writer. It spells and brackets operators as [`notation`] has it.
 
 use std::io::Write;
 
 use super::admission::Admission;
 use super::buffer::{Buffer, Piece, needs_stack, with_more_stack};
-use crate::syntax::precedence::Level;
-use crate::syntax::print::{comparison_sign, name, quote_for, real_literal};
-use crate::syntax::print_blocks::{structure_block, vocabulary_block};
-use crate::{Batch, Error, Limit, Node, NodeId, Outline, Result, Sink, Structure, TypeId, Value};
+use crate::syntax::notation::{self, Precedence, Separated, Slot, Template};
+use crate::syntax::print::{displayed, name, quote_for, real_literal};
+use crate::syntax::print_blocks::{Domains, write_structure, write_vocabulary};
+use crate::{
+    Batch, Cell, Comparison, Error, Limit, Node, NodeId, Outline, Result, Sink, Structure,
+    SymbolId, TypeId, Value,
+};
 
 /// Text cannot share a subformula, so it can be far larger than the nodes. This is the most in one batch.
 const MAX_WRITTEN_NODES: f64 = 1e9;
@@ -34,44 +37,80 @@ pub struct TextWriter<W> {
     is_empty: bool,
 }
 
-fn level(node: Node<'_>) -> Level {
+fn precedence(node: Node<'_>) -> Precedence {
     match node {
-        Node::IfThenElse(..) => Level::Quantifier,
-        Node::Iff(..) => Level::Iff,
-        Node::Or(_) => Level::Or,
-        Node::And(_) => Level::And,
-        Node::Compare(..) => Level::Compare,
-        Node::Sum(_) | Node::Count(_) => Level::Sum,
-        Node::Product(_) | Node::Divide(..) | Node::Remainder(..) | Node::ToReal(_) => {
-            Level::Product
-        }
-        Node::Not(_) | Node::Negate(_) => Level::Unary,
-        _ => Level::Operand,
+        Node::IfThenElse(..) => notation::IF_THEN_ELSE.precedence,
+        Node::Iff(..) => notation::IFF.precedence,
+        Node::Or(_) => notation::OR.precedence,
+        Node::And(_) => notation::AND.precedence,
+        Node::Compare(comparison, ..) => notation::compare(comparison).precedence,
+        Node::Sum(_) | Node::Count(_) => notation::PLUS.precedence,
+        Node::Product(_) => notation::TIMES.precedence,
+        Node::Divide(..) => notation::DIVIDE.precedence,
+        Node::Remainder(..) => notation::REMAINDER.precedence,
+        Node::ToReal(_) => notation::TO_REAL.precedence,
+        Node::Not(_) => notation::NOT.precedence,
+        Node::Negate(_) => notation::NEGATE.precedence,
+        Node::Abs(_) => notation::ABS.precedence,
+        Node::Bool(_)
+        | Node::Int(_)
+        | Node::Real(_)
+        | Node::Element(..)
+        | Node::Cell(_)
+        | Node::Apply(..)
+        | Node::Min(..)
+        | Node::Max(..) => Precedence::Operand,
     }
 }
 
+fn has_own_abs(batch: &Batch) -> bool {
+    batch.structure().vocabulary().is_taken("abs")
+}
+
+/// Fails if the assertions, written out as trees, have too many nodes.
 fn check_size(batch: &Batch) -> Result<()> {
     let mut sizes: Vec<f32> = Vec::with_capacity(batch.nodes().len());
     for (id, node) in batch.nodes() {
+        // About how often each operand is written.
         let copies = match node {
             Node::Min(_, terms) | Node::Max(_, terms) => 2.0 * terms.len() as f32,
-            Node::Abs(_) if batch.structure().vocabulary().is_taken("abs") => 3.0,
+            Node::Abs(_) if has_own_abs(batch) => notation::ABS_BY_CASES.slots.len() as f32,
             _ => 1.0,
         };
-        sizes.push(
-            1.0 + copies
-                * batch.operands(id).iter().map(|operand| sizes[operand.index()]).sum::<f32>(),
-        );
+        let mut operands_size = 0.0;
+        for operand in batch.operands(id) {
+            operands_size += sizes[operand.index()];
+        }
+        sizes.push(1.0 + copies * operands_size);
     }
-    match batch
-        .assertions()
-        .iter()
-        .map(|assertion| f64::from(sizes[assertion.node().index()]))
-        .sum::<f64>()
-    {
-        ..MAX_WRITTEN_NODES => Ok(()),
-        _ => Err(Error::limit(Limit::Nodes, "the grounding is too large to write as text")
-            .help("SMT-LIB can share subformulas")),
+    let mut total = 0.0;
+    for assertion in batch.assertions() {
+        total += f64::from(sizes[assertion.node().index()]);
+    }
+    if total < MAX_WRITTEN_NODES {
+        return Ok(());
+    }
+    let error = Error::limit(Limit::Nodes, "the grounding is too large to write as text");
+    Err(error.help("SMT-LIB can share subformulas"))
+}
+
+fn is_written(outline: &Outline, symbol: SymbolId) -> bool {
+    outline.may_mention(symbol) || outline.is_computed(symbol)
+}
+
+/// The terms of a minimum or maximum, each with the condition under which it takes part.
+#[derive(Clone, Copy)]
+struct Candidates<'a> {
+    conditions: &'a [NodeId],
+    terms: &'a [NodeId],
+}
+
+impl Candidates<'_> {
+    fn halves(self) -> (Self, Self) {
+        let middle = self.terms.len() / 2;
+        let left = Self { conditions: &self.conditions[..middle], terms: &self.terms[..middle] };
+        let right = Self { conditions: &self.conditions[middle..], terms: &self.terms[middle..] };
+        (left, right)
     }
 }
 
@@ -96,188 +135,189 @@ impl<W: Write> TextWriter<W> {
             match structure.domain(ty).and_then(|domain| domain.get(index)) {
                 Some(Value::Int(integer)) => out.integer(integer),
                 Some(Value::Real(real)) => out.text(&real_literal(real)),
-                Some(Value::Name(name)) => [quote_for(name), name, quote_for(name)]
-                    .into_iter()
-                    .for_each(|part| out.text(part)),
-                value => value.into_iter().for_each(|value| write!(out, "{value}")),
+                Some(Value::Name(name)) => {
+                    let quote = quote_for(name);
+                    out.text(quote);
+                    out.text(name);
+                    out.text(quote);
+                }
+                Some(Value::Bool(truth)) => write!(out, "{truth}"),
+                None => {}
             }
         });
     }
 
-    /// Writes a node, in brackets if it binds looser than `least`.
-    fn node(&mut self, batch: &Batch, id: NodeId, least: Level, depth: u32) -> Result<()> {
-        if needs_stack(depth) {
-            return with_more_stack(|| self.node(batch, id, least, depth + 1));
+    fn cell(&mut self, structure: &Structure, cell: Cell<'_>) {
+        self.out.piece(&self.openings[cell.symbol().index()]);
+        let types = structure.vocabulary().symbol(cell.symbol()).arguments();
+        for (at, (&ty, &index)) in types.iter().zip(cell.indices()).enumerate() {
+            if at > 0 {
+                self.out.text(notation::ARGUMENTS.separator);
+            }
+            self.element(structure, ty, index);
         }
-        let is_loose = level(batch.node(id)) < least;
-        self.out.text(if is_loose { "(" } else { "" });
+        self.out.text(")");
+    }
+
+    /// Writes a node, in brackets if it binds looser than `loosest`.
+    fn node(&mut self, batch: &Batch, id: NodeId, loosest: Precedence, depth: u32) -> Result<()> {
+        if needs_stack(depth) {
+            return with_more_stack(|| self.node(batch, id, loosest, depth + 1));
+        }
+        let needs_brackets = precedence(batch.node(id)) < loosest;
+        if needs_brackets {
+            self.out.text("(");
+        }
         self.bare(batch, id, depth + 1)?;
-        self.out.text(if is_loose { ")" } else { "" });
+        if needs_brackets {
+            self.out.text(")");
+        }
         self.out.spill()
     }
 
-    /// Writes each node after its text.
-    fn parts(
-        &mut self,
-        batch: &Batch,
-        parts: &[(&str, NodeId, Level)],
-        end: &str,
-        depth: u32,
-    ) -> Result<()> {
-        for &(text, id, least) in parts {
-            self.out.text(text);
-            self.node(batch, id, least, depth)?;
-        }
-        self.out.text(end);
-        Ok(())
-    }
-
-    fn list(
-        &mut self,
-        batch: &Batch,
-        nodes: &[NodeId],
-        separator: &str,
-        least: Level,
-        depth: u32,
-    ) -> Result<()> {
-        let separators = [""].into_iter().chain(std::iter::repeat(separator));
-        nodes
-            .iter()
-            .zip(separators)
-            .try_for_each(|(&id, text)| self.parts(batch, &[(text, id, least)], "", depth))
-    }
-
     fn bare(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {
-        let (operands, structure, free) =
-            (batch.operands(id), batch.structure(), Level::Quantifier);
+        let operands = batch.operands(id);
         match batch.node(id) {
             Node::Bool(truth) => write!(self.out, "{truth}"),
             Node::Int(integer) => self.out.integer(integer),
             Node::Real(real) => self.out.text(&real_literal(real)),
-            Node::Element(ty, index) => self.element(structure, ty, index),
-            Node::Cell(cell) => {
-                self.out.piece(&self.openings[cell.symbol().index()]);
-                for (at, (&ty, &index)) in structure
-                    .vocabulary()
-                    .symbol(cell.symbol())
-                    .arguments()
-                    .iter()
-                    .zip(cell.indices())
-                    .enumerate()
-                {
-                    self.out.text(if at == 0 { "" } else { ", " });
-                    self.element(structure, ty, index);
-                }
-                self.out.text(")");
-            }
+            Node::Element(ty, index) => self.element(batch.structure(), ty, index),
+            Node::Cell(cell) => self.cell(batch.structure(), cell),
             Node::Apply(symbol, _) => {
                 self.out.piece(&self.openings[symbol.index()]);
-                self.list(batch, operands, ", ", free, depth)?;
+                self.separated(batch, notation::ARGUMENTS, operands, depth)?;
                 self.out.text(")");
             }
-            Node::Not(a) => self.parts(batch, &[("~", a, Level::Unary)], "", depth)?,
-            Node::Negate(a) => self.parts(batch, &[("-", a, Level::Unary)], "", depth)?,
-            Node::And(_) => self.list(batch, operands, " & ", Level::Compare, depth)?,
-            Node::Or(_) => self.list(batch, operands, " | ", Level::And, depth)?,
-            Node::Iff(..) => self.list(batch, operands, " <=> ", Level::Or, depth)?,
-            Node::IfThenElse(condition, a, b) => {
-                let alternative =
-                    if let Node::IfThenElse(..) = batch.node(b) { free } else { Level::Sum };
-                self.parts(
-                    batch,
-                    &[
-                        ("if ", condition, free),
-                        (" then ", a, Level::Iff),
-                        (" else ", b, alternative),
-                    ],
-                    "",
-                    depth,
-                )?;
+            Node::Not(a) => self.template(batch, notation::NOT, a, depth)?,
+            Node::Negate(a) => self.template(batch, notation::NEGATE, a, depth)?,
+            Node::And(_) => self.separated(batch, notation::AND, operands, depth)?,
+            Node::Or(_) => self.separated(batch, notation::OR, operands, depth)?,
+            Node::Iff(..) => self.separated(batch, notation::IFF, operands, depth)?,
+            Node::IfThenElse(condition, consequent, alternative) => {
+                self.slot(batch, notation::CONDITION, condition, depth)?;
+                self.slot(batch, notation::CONSEQUENT, consequent, depth)?;
+                let mut last = notation::ALTERNATIVE;
+                if let Node::IfThenElse(..) = batch.node(alternative) {
+                    last.loosest = Precedence::ANY;
+                }
+                self.slot(batch, last, alternative, depth)?;
             }
             Node::Compare(comparison, a, b) => {
-                self.parts(batch, &[("", a, Level::Sum)], " ", depth)?;
-                self.out.text(comparison_sign(comparison));
-                self.parts(batch, &[(" ", b, Level::Sum)], "", depth)?;
+                self.separated(batch, notation::compare(comparison), &[a, b], depth)?;
             }
-            Node::Sum(_) => {
-                for (at, &summand) in operands.iter().enumerate() {
-                    match batch.node(summand) {
-                        Node::Negate(inner) if at > 0 => {
-                            self.parts(batch, &[(" - ", inner, Level::Product)], "", depth)?
-                        }
-                        _ => self.parts(
-                            batch,
-                            &[(if at > 0 { " + " } else { "" }, summand, Level::Sum)],
-                            "",
-                            depth,
-                        )?,
-                    }
-                }
+            Node::Sum(_) => self.sum(batch, operands, depth)?,
+            Node::Product(_) => self.separated(batch, notation::TIMES, operands, depth)?,
+            Node::Divide(..) => self.separated(batch, notation::DIVIDE, operands, depth)?,
+            Node::Remainder(..) => self.separated(batch, notation::REMAINDER, operands, depth)?,
+            Node::ToReal(a) => self.template(batch, notation::TO_REAL, a, depth)?,
+            Node::Abs(a) if has_own_abs(batch) => {
+                self.template(batch, notation::ABS_BY_CASES, a, depth)?;
             }
-            Node::Product(_) => self.list(batch, operands, " * ", Level::Unary, depth)?,
-            Node::Divide(..) => self.list(batch, operands, " / ", Level::Unary, depth)?,
-            Node::Remainder(..) => self.list(batch, operands, " % ", Level::Unary, depth)?,
-            Node::ToReal(a) => self.parts(batch, &[("1.0 * ", a, Level::Unary)], "", depth)?,
-            Node::Abs(a) if structure.vocabulary().is_taken("abs") => {
-                self.parts(
-                    batch,
-                    &[
-                        ("(if ", a, Level::Sum),
-                        (" < 0 then -", a, Level::Unary),
-                        (" else ", a, Level::Sum),
-                    ],
-                    ")",
-                    depth,
-                )?;
-            }
-            Node::Abs(a) => self.parts(batch, &[("abs(", a, free)], ")", depth)?,
-            Node::Count(_) => {
-                for (at, &condition) in operands.iter().enumerate() {
-                    self.parts(
-                        batch,
-                        &[(if at == 0 { "(if " } else { " + (if " }, condition, free)],
-                        " then 1 else 0)",
-                        depth,
-                    )?;
-                }
-            }
+            Node::Abs(a) => self.template(batch, notation::ABS, a, depth)?,
+            Node::Count(_) => self.count(batch, operands, depth)?,
             Node::Min(conditions, terms) => {
-                self.extreme(batch, " =< ", conditions, terms, depth)?
+                let candidates = Candidates { conditions, terms };
+                self.extreme(batch, Comparison::LessOrEqual, candidates, depth)?;
             }
             Node::Max(conditions, terms) => {
-                self.extreme(batch, " >= ", conditions, terms, depth)?
+                let candidates = Candidates { conditions, terms };
+                self.extreme(batch, Comparison::GreaterOrEqual, candidates, depth)?;
             }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn separated(
+        &mut self,
+        batch: &Batch,
+        operator: Separated,
+        operands: &[NodeId],
+        depth: u32,
+    ) -> Result<()> {
+        for (at, &operand) in operands.iter().enumerate() {
+            if at > 0 {
+                self.out.text(operator.separator);
+            }
+            self.node(batch, operand, operator.loosest, depth)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn slot(&mut self, batch: &Batch, slot: Slot, operand: NodeId, depth: u32) -> Result<()> {
+        self.out.text(slot.before);
+        self.node(batch, operand, slot.loosest, depth)
+    }
+
+    /// Writes an operator that has one operand.
+    #[inline]
+    fn template(
+        &mut self,
+        batch: &Batch,
+        template: Template,
+        operand: NodeId,
+        depth: u32,
+    ) -> Result<()> {
+        for &slot in template.slots {
+            self.slot(batch, slot, operand, depth)?;
+        }
+        self.out.text(template.end);
+        Ok(())
+    }
+
+    /// A negated summand is subtracted. Nodes keep no grouping, so a sum in a sum needs no brackets.
+    fn sum(&mut self, batch: &Batch, summands: &[NodeId], depth: u32) -> Result<()> {
+        for (at, &summand) in summands.iter().enumerate() {
+            if at > 0 {
+                if let Node::Negate(subtracted) = batch.node(summand) {
+                    self.out.text(notation::MINUS.separator);
+                    self.node(batch, subtracted, notation::MINUS.loosest, depth)?;
+                    continue;
+                }
+                self.out.text(notation::PLUS.separator);
+            }
+            self.node(batch, summand, notation::PLUS.precedence, depth)?;
+        }
+        Ok(())
+    }
+
+    /// FO(·) has no count without variables, so it is a sum of ones and zeros.
+    fn count(&mut self, batch: &Batch, conditions: &[NodeId], depth: u32) -> Result<()> {
+        for (at, &condition) in conditions.iter().enumerate() {
+            if at > 0 {
+                self.out.text(notation::PLUS.separator);
+            }
+            self.template(batch, notation::INDICATOR, condition, depth)?;
         }
         Ok(())
     }
 
     /// FO(·) has no extreme without variables, so it is spelt out as a choice between two halves.
+    /// The left one is taken if it has a term, and the right one has none or one that it `beats`.
     fn extreme(
         &mut self,
         batch: &Batch,
-        wins: &str,
-        conditions: &[NodeId],
-        terms: &[NodeId],
+        beats: Comparison,
+        candidates: Candidates<'_>,
         depth: u32,
     ) -> Result<()> {
-        if let [only] = terms {
-            return self.node(batch, *only, Level::Operand, depth);
+        if let [only] = candidates.terms {
+            return self.node(batch, *only, Precedence::Operand, depth);
         }
-        let ((left, right), (first, second)) =
-            (conditions.split_at(terms.len() / 2), terms.split_at(terms.len() / 2));
-        for (before, conditions) in [("(if (", left), (") & (~(", right)] {
-            self.out.text(before);
-            self.list(batch, conditions, " | ", Level::And, depth)?;
-        }
-        for (before, conditions, terms) in [
-            (") | ", left, first),
-            (wins, right, second),
-            (") then ", left, first),
-            (" else ", right, second),
-        ] {
-            self.out.text(before);
-            self.extreme(batch, wins, conditions, terms, depth)?;
-        }
+        let (left, right) = candidates.halves();
+        self.out.text("(if (");
+        self.separated(batch, notation::OR, left.conditions, depth)?;
+        self.out.text(") & (~(");
+        self.separated(batch, notation::OR, right.conditions, depth)?;
+        self.out.text(") | ");
+        self.extreme(batch, beats, left, depth)?;
+        self.out.text(notation::compare(beats).separator);
+        self.extreme(batch, beats, right, depth)?;
+        self.out.text(") then ");
+        self.extreme(batch, beats, left, depth)?;
+        self.out.text(" else ");
+        self.extreme(batch, beats, right, depth)?;
         self.out.text(")");
         Ok(())
     }
@@ -286,33 +326,41 @@ impl<W: Write> TextWriter<W> {
 impl<W: Write> Sink for TextWriter<W> {
     fn start(&mut self, outline: &Outline) -> Result<()> {
         let vocabulary = outline.structure().vocabulary();
-        self.openings = vocabulary
-            .symbols()
-            .map(|symbol| Piece::new(&format!("{}(", name(vocabulary.symbol(symbol).name()))))
-            .collect();
+        self.openings.clear();
+        for symbol in vocabulary.symbols() {
+            let opening = format!("{}(", name(vocabulary.symbol(symbol).name()));
+            self.openings.push(Piece::new(&opening));
+        }
         self.admission.start(outline);
         self.out.forget_spellings();
         self.is_empty = true;
-        let block = vocabulary_block(outline.structure(), |symbol| {
-            outline.may_mention(symbol) || outline.is_computed(symbol)
-        });
-        self.out.stream(format_args!("{block}theory T:V {{\n"))
+        self.out.stream(displayed(|f| {
+            write_vocabulary(f, outline.structure(), &|symbol| is_written(outline, symbol))?;
+            f.write_str("theory T:V {\n")
+        }))
     }
 
     fn batch(&mut self, batch: &Batch) -> Result<()> {
         self.admission.admit(batch)?;
         check_size(batch)?;
         self.is_empty &= batch.assertions().is_empty();
-        batch.assertions().iter().try_for_each(|assertion| {
-            self.parts(batch, &[("    ", assertion.node(), Level::Quantifier)], ".\n", 0)
-        })
+        for assertion in batch.assertions() {
+            self.out.text("    ");
+            self.node(batch, assertion.node(), Precedence::ANY, 0)?;
+            self.out.text(".\n");
+        }
+        Ok(())
     }
 
     fn finish(&mut self) -> Result<()> {
-        self.out.text(if self.is_empty { "    true.\n}\n" } else { "}\n" });
+        if self.is_empty {
+            self.out.text("    true.\n");
+        }
+        self.out.text("}\n");
         if let Some(outline) = self.admission.finish() {
-            self.out.stream(structure_block(outline.structure(), false, |symbol| {
-                outline.may_mention(symbol) || outline.is_computed(symbol)
+            let shown = |symbol| is_written(&outline, symbol);
+            self.out.stream(displayed(|f| {
+                write_structure(f, outline.structure(), Domains::Omitted, &shown)
             }))?;
         }
         self.out.flush()

@@ -1,135 +1,206 @@
-//! From the statements of all files to a knowledge base, stage by stage.
+//! From the statements of all files to a theory and a structure, stage by stage: types, symbols,
+//! domains, tables and sentences. So the order of the blocks and of the files does not matter.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::KnowledgeBase;
-use super::blocks::Statements;
-use super::combinators::{Name, Tokens};
-use super::declarations::{Declaration, declaration, declare_symbols, find_type, kind_under};
-use super::enumeration::Reader;
-use super::faults::Faults;
+use super::blocks::File;
+use super::cursor::parse_statement;
+use super::declarations::{Declaration, declaration, find_type, kind_under};
+use super::enumeration::{Reader, type_kind};
+use super::faults::{Faults, Sourced};
 use super::interpretation::{Interpretation, interpretation};
-use super::meaning::Context;
+use super::meaning::NameResolver;
 use super::sentences::theory;
+use super::token::Name;
 use crate::base::diagnostic::suggestion;
-use crate::base::error::Error;
-use crate::base::source::Source;
+use crate::base::error::{Error, Result};
 use crate::logic::structure::Structure;
+use crate::logic::theory::Theory;
 use crate::logic::vocabulary::{TypeKind, Vocabulary};
 
-pub(super) type File<'a> = (&'a Source<'a>, Statements<'a>);
-
 /// Stops after a stage whose faults would cause others in the next.
-pub(super) fn load<'a>(files: &'a [File<'a>], faults: &mut Faults) -> Option<KnowledgeBase> {
-    let statements = |select: fn(&'a Statements<'a>) -> &'a Vec<Tokens<'a>>| {
-        files.iter().flat_map(move |(source, file)| {
-            select(file).iter().map(move |&tokens| (*source, tokens))
-        })
-    };
-    let (mut declarations, mut interpretations) = (Vec::new(), Vec::new());
-    let declared =
-        faults.parse_all(&declaration(), statements(|file| &file.declarations), &mut declarations);
-    for (source, declaration) in &declarations {
-        if let Declaration::Type { name, elements: enumeration @ Some(_), .. } = *declaration {
-            interpretations
-                .push((*source, Interpretation { name, partial: false, enumeration, rest: None }));
-        }
-    }
-    faults.parse_all(
-        &interpretation(),
-        statements(|file| &file.interpretations),
-        &mut interpretations,
-    );
+pub(super) fn load(files: &[File<'_>], faults: &mut Faults) -> Option<(Theory, Structure)> {
+    let declarations = parse_declarations(files, faults);
+    let interpretations = parse_interpretations(files, &declarations, faults);
     check_vocabulary_names(files, &declarations, faults)?;
-    let vocabulary = vocabulary(&declarations, &interpretations, faults).filter(|_| declared)?;
+    let vocabulary = vocabulary(&declarations, &interpretations, faults)?;
+    let written: usize = files.iter().map(|file| file.declarations.len()).sum();
+    if declarations.len() < written {
+        return None;
+    }
 
     let mut structure = Structure::new(&vocabulary);
-    faults
-        .each(&interpretations, |given, source| given.load_domain(source.text(), &mut structure))
-        .then_some(())?;
+    let has_domains = faults.each(&interpretations, &mut |given, source| {
+        given.load_domain(source.text(), &mut structure)
+    });
+    if !has_domains {
+        return None;
+    }
     let mut warnings = Vec::new();
-    faults.each(&interpretations, |given, source| {
+    faults.each(&interpretations, &mut |given, source| {
         if let Some(mut warning) = given.load_table(source.text(), &mut structure)? {
             warning.locate(source);
             warnings.push(warning);
         }
         Ok(())
     });
-    faults.warnings = warnings;
 
-    let variables = declarations.iter().flat_map(|(_, declaration)| match declaration {
-        Declaration::Variables { names, range } => {
-            names.iter().map(|name| (name.text, range.text)).collect()
-        }
-        _ => Vec::new(),
-    });
-    let theory = theory(files, &Context::new(&structure, variables.collect()), faults)?;
-    Some(KnowledgeBase { vocabulary, theory, structure })
+    let mut resolver = NameResolver::new(&structure, declared_ranges(&declarations));
+    let theory = theory(files, &mut resolver, warnings, faults)?;
+    drop(resolver);
+    Some((theory, structure))
 }
 
+/// Those that have no fault.
+fn parse_declarations<'a>(
+    files: &[File<'a>],
+    faults: &mut Faults,
+) -> Vec<Sourced<'a, Declaration<'a>>> {
+    let mut parsed = Vec::new();
+    for file in files {
+        let source = file.source;
+        for tokens in &file.declarations {
+            let result = parse_statement(tokens, declaration);
+            if let Some(statement) = faults.take(result, source).flatten() {
+                parsed.push(Sourced { source, statement });
+            }
+        }
+    }
+    parsed
+}
+
+/// Those that have no fault, after the ones that are part of the declaration of a type.
+fn parse_interpretations<'a>(
+    files: &[File<'a>],
+    declarations: &[Sourced<'a, Declaration<'a>>],
+    faults: &mut Faults,
+) -> Vec<Sourced<'a, Interpretation<'a>>> {
+    let mut parsed = Vec::new();
+    for declared in declarations {
+        if let Declaration::Type { name, elements: enumeration @ Some(_), .. } = declared.statement
+        {
+            let statement = Interpretation { name, partial: false, enumeration, rest: None };
+            parsed.push(Sourced { source: declared.source, statement });
+        }
+    }
+    for file in files {
+        let source = file.source;
+        for tokens in &file.interpretations {
+            let result = parse_statement(tokens, interpretation);
+            if let Some(statement) = faults.take(result, source).flatten() {
+                parsed.push(Sourced { source, statement });
+            }
+        }
+    }
+    parsed
+}
+
+/// The type or predicate of each variable that has a `var` declaration.
+fn declared_ranges<'a>(declarations: &[Sourced<'_, Declaration<'a>>]) -> HashMap<&'a str, &'a str> {
+    let mut ranges = HashMap::new();
+    for declared in declarations {
+        if let Declaration::Variables { names, range } = &declared.statement {
+            for name in names {
+                ranges.insert(name.text, range.text);
+            }
+        }
+    }
+    ranges
+}
+
+/// Checks the names in headers and imports. It gives `None` if reading cannot go on.
 fn check_vocabulary_names(
     files: &[File<'_>],
-    declarations: &[(&Source<'_>, Declaration<'_>)],
+    declarations: &[Sourced<'_, Declaration<'_>>],
     faults: &mut Faults,
 ) -> Option<()> {
-    let names: Vec<&str> =
-        files.iter().flat_map(|(_, file)| file.vocabularies.iter().copied()).collect();
+    let mut names = Vec::new();
+    for file in files {
+        names.extend_from_slice(&file.vocabularies);
+    }
     let declared: HashSet<&str> = names.iter().copied().collect();
-    let check = |Name { text, span }: Name<'_>| match declared.contains(text) {
-        true => Ok(()),
-        false => Err(Error::typing(format!("there is no vocabulary `{text}`"))
-            .at(span)
-            .maybe_help(suggestion(text, names.iter().copied()))),
-    };
-    for (source, file) in files {
-        for reference in &file.references {
+    for file in files {
+        for &reference in &file.references {
             if faults.is_full() {
                 return None;
             }
-            faults.take(check(Name { text: reference.name()?, span: reference.span }), source);
+            if !declared.contains(reference.text) {
+                faults.add(unknown_vocabulary(reference, &names), file.source);
+            }
         }
     }
-    faults.each(declarations, |declaration, _| {
-        if let Declaration::Import(name) = declaration { check(*name) } else { Ok(()) }
+    faults.each(declarations, &mut |declaration, _| match *declaration {
+        Declaration::Import(name) if !declared.contains(name.text) => {
+            Err(unknown_vocabulary(name, &names))
+        }
+        _ => Ok(()),
     });
-    (!names.is_empty()).then_some(())
+    if names.is_empty() { None } else { Some(()) }
+}
+
+fn unknown_vocabulary(name: Name<'_>, known: &[&str]) -> Error {
+    Error::typing(format!("there is no vocabulary `{}`", name.text))
+        .at(name.span)
+        .maybe_help(suggestion(name.text, known.iter().copied()))
 }
 
 /// Types come first, so a signature may use one that is declared further on.
 fn vocabulary(
-    declarations: &[(&Source<'_>, Declaration<'_>)],
-    interpretations: &[(&Source<'_>, Interpretation<'_>)],
+    declarations: &[Sourced<'_, Declaration<'_>>],
+    interpretations: &[Sourced<'_, Interpretation<'_>>],
     faults: &mut Faults,
 ) -> Option<Vocabulary> {
-    let enumerations = interpretations.iter().rev().filter_map(|(source, given)| {
-        Some((given.name.text, Reader::new(source.text(), given.enumeration?)))
-    });
-    let enumerations: HashMap<_, _> = enumerations.collect();
-    let symbols: HashSet<&str> = declarations
-        .iter()
-        .flat_map(|(_, declaration)| {
-            if let Declaration::Symbols { names, .. } = declaration { &names[..] } else { &[] }
-        })
-        .map(|name| name.text)
-        .collect();
+    let mut first_enumerations = HashMap::new();
+    for Sourced { source, statement } in interpretations {
+        if let Some(span) = statement.enumeration {
+            let reader = Reader::new(source.text(), span);
+            first_enumerations.entry(statement.name.text).or_insert(reader);
+        }
+    }
+    let mut all_symbols = HashSet::new();
+    for declared in declarations {
+        if let Declaration::Symbols(symbols) = &declared.statement {
+            for name in &symbols.names {
+                all_symbols.insert(name.text);
+            }
+        }
+    }
 
     let mut vocabulary = Vocabulary::new();
-    let types = faults.each(declarations, |declaration, _| {
+    let has_types = faults.each(declarations, &mut |declaration, _| {
         let Declaration::Type { name, supertype, .. } = *declaration else { return Ok(()) };
-        let listed = || {
-            Ok(enumerations.get(name.text).map_or(TypeKind::Names, |reader| reader.clone().kind()))
-        };
-        let kind = supertype.map_or_else(listed, kind_under)?;
-        vocabulary.add_type(name.text, kind).map(drop).map_err(|error| error.at(name.span))
+        declare_type(&mut vocabulary, name, supertype, first_enumerations.get(name.text))
     });
-    let complete = types
-        && faults.each(declarations, |declaration, source| match declaration {
-            Declaration::Variables { range, .. } if !symbols.contains(range.text) => {
-                find_type(&vocabulary, *range, |_| false).map(drop)
+    if !has_types {
+        return None;
+    }
+    let has_symbols = faults.each(declarations, &mut |declaration, source| match declaration {
+        Declaration::Symbols(symbols) => {
+            symbols.declare(&mut vocabulary, source.text(), &all_symbols)
+        }
+        Declaration::Variables { range, .. } => {
+            if !all_symbols.contains(range.text) {
+                find_type(&vocabulary, *range)?;
             }
-            _ => declare_symbols(&mut vocabulary, declaration, source.text(), |name| {
-                symbols.contains(name)
-            }),
-        });
-    complete.then_some(vocabulary)
+            Ok(())
+        }
+        Declaration::Type { .. } | Declaration::Import(_) => Ok(()),
+    });
+    if has_symbols { Some(vocabulary) } else { None }
+}
+
+/// Without a supertype, the elements tell whether it is a type of numbers.
+fn declare_type(
+    vocabulary: &mut Vocabulary,
+    name: Name<'_>,
+    supertype: Option<Name<'_>>,
+    elements: Option<&Reader<'_>>,
+) -> Result<()> {
+    let kind = match (supertype, elements) {
+        (Some(supertype), _) => kind_under(supertype)?,
+        (None, Some(elements)) => type_kind(elements.clone()),
+        (None, None) => TypeKind::Names,
+    };
+    vocabulary.add_type(name.text, kind).map_err(|error| error.at(name.span))?;
+    Ok(())
 }

@@ -1,141 +1,160 @@
 //! The variables of a quantifier or aggregate: `x, y in T`, `(x, y) in edge`, `T x`, or just `x`.
 
-use chumsky::prelude::*;
-
-use super::combinators::{Grammar, Name, name, sign, word};
+use super::cursor::Cursor;
 use super::declarations::find_type;
-use super::lexer::span_of;
-use super::meaning::Context;
+use super::meaning::NameResolver;
+use super::token::{Name, Token};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
-use crate::logic::expression::{Expression, ExpressionKind as Kind, Variable};
+use crate::logic::expression::{Aggregate, Expression, ExpressionKind as Kind, Variable};
 use crate::logic::formula::Formula;
-use crate::logic::vocabulary::TypeId;
+use crate::logic::vocabulary::{TypeId, Vocabulary};
 
 /// Variables, and an atom for each tuple of them that ranges over a predicate.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Binders {
     pub variables: Vec<Variable>,
     pub guards: Vec<Expression>,
 }
 
-impl Binders {
-    /// The guards and `condition`.
-    pub fn restrict(&self, condition: Option<Expression>) -> Expression {
-        Formula::all(self.guards.iter().cloned().chain(condition).map(Formula)).0
-    }
-}
-
-/// One variable or tuple, with the range written before or after it.
-struct Item<'a> {
-    before: Option<Name<'a>>,
+/// One variable or tuple, with the type or predicate that is written before or after it.
+struct Binder<'a> {
+    range_before: Option<Name<'a>>,
     names: Vec<Name<'a>>,
-    after: Option<Name<'a>>,
+    range_after: Option<Name<'a>>,
     span: Span,
 }
 
-pub(super) fn binders<'a>(context: &'a Context<'a>) -> impl Grammar<'a, Binders> {
-    let variable = name().and_is(word("in").or(word("such")).not());
-    let tuple =
-        name().separated_by(sign(",")).at_least(1).collect().delimited_by(sign("("), sign(")"));
-    let single = name().then(variable.or_not()).map(|(first, second)| match second {
-        Some(variable) => (Some(first), vec![variable]),
-        None => (None, vec![first]),
-    });
-    let item =
-        single.or(tuple.map(|names| (None, names))).then(word("in").ignore_then(name()).or_not());
-    item.map_with(|((before, names), after), extra| Item {
-        before,
-        names,
-        after,
-        span: span_of(extra.slice()),
-    })
-    .separated_by(sign(","))
-    .at_least(1)
-    .collect::<Vec<_>>()
-    .map(move |items| {
-        bind(context, &items).unwrap_or_else(|error| {
-            context.fail(error);
-            Binders::default()
-        })
-    })
-    .boxed()
+/// Reads one or more binders with commas between them.
+pub(super) fn binders(cursor: &mut Cursor<'_>, resolver: &mut NameResolver<'_>) -> Option<Binders> {
+    let mut written = vec![binder(cursor)?];
+    let mut end = cursor.at;
+    while cursor.accept_sign(",")
+        && let Some(next) = binder(cursor)
+    {
+        written.push(next);
+        end = cursor.at;
+    }
+    // A comma without a binder after it may separate the arguments around an English aggregate.
+    cursor.at = end;
+    match bind(resolver, &written) {
+        Ok(binders) => Some(binders),
+        Err(error) => {
+            resolver.fail(error);
+            Some(Binders::default())
+        }
+    }
 }
 
-fn bind(context: &Context<'_>, items: &[Item<'_>]) -> Result<Binders> {
-    // `in T` reaches back over the variables without a range, and a leading `T` reaches forward.
-    let mut ranges: Vec<_> = items.iter().map(|item| item.after.or(item.before)).collect();
-    for at in (1..items.len()).rev().filter(|&at| items[at].before.is_none()) {
-        ranges[at - 1] = ranges[at - 1].or(ranges[at]);
+fn binder<'a>(cursor: &mut Cursor<'a>) -> Option<Binder<'a>> {
+    let start = cursor.at;
+    let mut range_before = None;
+    let names = if let Some(first) = cursor.name() {
+        let is_last = matches!(cursor.peek(0), Some(Token::Word("in" | "such")));
+        if !is_last && let Some(variable) = cursor.name() {
+            range_before = Some(first);
+            vec![variable]
+        } else {
+            vec![first]
+        }
+    } else {
+        cursor.require_sign("(")?;
+        let tuple = cursor.names(",")?;
+        cursor.require_sign(")")?;
+        tuple
+    };
+    let range_after = cursor.name_after(Token::Word("in"));
+    Some(Binder { range_before, names, range_after, span: cursor.since(start) })
+}
+
+/// The type or predicate that each binder ranges over, if any is written for it.
+fn ranges<'a>(written: &[Binder<'a>]) -> Vec<Option<Name<'a>>> {
+    let mut ranges = Vec::with_capacity(written.len());
+    for binder in written {
+        ranges.push(binder.range_after.or(binder.range_before));
     }
-    for at in 1..items.len() {
-        ranges[at] = ranges[at].or(ranges[at - 1].filter(|_| items[at - 1].after.is_none()));
+    // `in T` reaches back over the variables without a range.
+    for at in (1..written.len()).rev() {
+        if ranges[at - 1].is_none() && written[at].range_before.is_none() {
+            ranges[at - 1] = ranges[at];
+        }
     }
+    // A leading `T` reaches forward.
+    for at in 1..written.len() {
+        if ranges[at].is_none() && written[at - 1].range_after.is_none() {
+            ranges[at] = ranges[at - 1];
+        }
+    }
+    ranges
+}
+
+fn bind(resolver: &mut NameResolver<'_>, written: &[Binder<'_>]) -> Result<Binders> {
+    let vocabulary = resolver.vocabulary();
     let mut binders = Binders::default();
-    for (item, range) in items.iter().zip(ranges) {
-        match range {
-            Some(range) => add(context, &mut binders, &item.names, range)
-                .map_err(|error| error.at(item.span))?,
-            None => {
-                item.names.iter().try_for_each(|name| add_declared(context, &mut binders, *name))?
+    for (binder, range) in written.iter().zip(ranges(written)) {
+        if let Some(range) = range {
+            binders.add(vocabulary, &binder.names, range).map_err(|error| error.at(binder.span))?;
+            continue;
+        }
+        for &name in &binder.names {
+            if let Some(text) = resolver.declared_range(name.text) {
+                let range = Name { text, span: name.span };
+                binders.add(vocabulary, &[name], range).map_err(|error| error.at(name.span))?;
+            } else {
+                binders.variables.push(Variable::inferred(name.text));
             }
         }
     }
-    let truths = binders.variables.iter().filter(|variable| variable.ty == Some(TypeId::BOOL));
-    context.truth_variables.borrow_mut().extend(truths.map(|variable| variable.name.clone()));
+    resolver.note_bound(&binders.variables);
     Ok(binders)
 }
 
-/// A `var` declaration of `x` also covers `x1`, `x2` and so on.
-fn add_declared(context: &Context<'_>, binders: &mut Binders, name: Name<'_>) -> Result<()> {
-    let stem = name.text.trim_end_matches(|character: char| character.is_ascii_digit());
-    match context.declared.get(name.text).or_else(|| context.declared.get(stem)) {
-        Some(text) => add(context, binders, &[name], Name { text, ..name })
-            .map_err(|error| error.at(name.span)),
-        None => {
-            binders.variables.push(Variable::inferred(name.text));
-            Ok(())
-        }
+impl Binders {
+    /// The conjunction of the guards and `condition`.
+    pub fn restrict(&self, condition: Option<Expression>) -> Expression {
+        Formula::all(self.guards.iter().cloned().chain(condition).map(Formula)).0
     }
-}
 
-fn add(
-    context: &Context<'_>,
-    binders: &mut Binders,
-    names: &[Name<'_>],
-    range: Name<'_>,
-) -> Result<()> {
-    let vocabulary = context.vocabulary();
-    let predicate = vocabulary.find_symbol(range.text);
-    let types = match predicate.map(|symbol| vocabulary.symbol(symbol)) {
-        Some(symbol) if symbol.range() == TypeId::BOOL => symbol.arguments().to_vec(),
-        Some(_) => {
-            return Err(Error::typing(format!(
-                "`{}` is a function, not a type or a predicate",
-                range.text
-            )));
+    /// The aggregate of `term` over these variables.
+    pub fn aggregate(
+        self,
+        aggregate: Aggregate,
+        condition: Option<Expression>,
+        term: Expression,
+    ) -> Expression {
+        let condition = self.restrict(condition);
+        Expression::new(Kind::Aggregate(aggregate, self.variables), [condition, term])
+    }
+
+    /// Adds a tuple of variables that ranges over a type or a predicate.
+    fn add(&mut self, vocabulary: &Vocabulary, names: &[Name<'_>], range: Name<'_>) -> Result<()> {
+        let text = range.text;
+        let predicate = vocabulary.find_symbol(text);
+        let types = match predicate.map(|symbol| vocabulary.symbol(symbol)) {
+            Some(symbol) if symbol.range() == TypeId::BOOL => symbol.arguments(),
+            Some(_) => {
+                let message = format!("`{text}` is a function, not a type or a predicate");
+                return Err(Error::typing(message));
+            }
+            None => &[find_type(vocabulary, range)?],
+        };
+        if types.len() != names.len() {
+            let message =
+                format!("`{text}` holds tuples of length {}, not {}", types.len(), names.len());
+            return Err(Error::typing(message));
         }
-        None => vec![find_type(vocabulary, range, |_| false)?],
-    };
-    if types.len() != names.len() {
-        let (needed, found) = (types.len(), names.len());
-        return Err(Error::typing(format!(
-            "`{}` holds tuples of length {needed}, not {found}",
-            range.text
-        )));
+        if !types.iter().all(|ty| ty.is_finite()) {
+            let construct = format!("quantification over the infinite type `{text}`");
+            return Err(Error::unsupported(construct));
+        }
+        for (name, &ty) in names.iter().zip(types) {
+            self.variables.push(Variable::new(name.text, ty));
+        }
+        if let Some(symbol) = predicate {
+            let uses =
+                names.iter().map(|name| Variable::inferred(name.text).term().0.at(name.span));
+            self.guards.push(Expression::new(Kind::Apply(symbol), uses).at(range.span));
+        }
+        Ok(())
     }
-    if !types.iter().all(|ty| ty.is_finite()) {
-        return Err(Error::unsupported(format_args!(
-            "quantification over the infinite type `{}`",
-            range.text
-        )));
-    }
-    binders
-        .variables
-        .extend(names.iter().zip(types).map(|(name, ty)| Variable::new(name.text, ty)));
-    let uses = names.iter().map(|name| Variable::inferred(name.text).term().0.at(name.span));
-    binders
-        .guards
-        .extend(predicate.map(|symbol| Expression::new(Kind::Apply(symbol), uses).at(range.span)));
-    Ok(())
 }

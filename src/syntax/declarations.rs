@@ -1,9 +1,9 @@
 //! The grammar and the meaning of a `vocabulary` block.
 
-use chumsky::prelude::*;
+use hashbrown::HashSet;
 
-use super::combinators::{Grammar, Name, enumeration, name, sign, word};
-use super::lexer::span_of;
+use super::cursor::Cursor;
+use super::token::{Name, Token};
 use crate::base::diagnostic::suggestion;
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
@@ -11,20 +11,13 @@ use crate::logic::vocabulary::{
     LEVEL_FUNCTION_PREFIX, LEVEL_TYPE_PREFIX, TypeId, TypeKind, Vocabulary,
 };
 
-#[derive(Clone)]
 pub(super) enum Declaration<'a> {
     Type {
         name: Name<'a>,
         elements: Option<Span>,
         supertype: Option<Name<'a>>,
     },
-    /// `restriction` is a `(domain: ..)` clause.
-    Symbols {
-        names: Vec<Name<'a>>,
-        arguments: Vec<Name<'a>>,
-        range: Name<'a>,
-        restriction: Option<Span>,
-    },
+    Symbols(Symbols<'a>),
     /// `var x in T`
     Variables {
         names: Vec<Name<'a>>,
@@ -34,39 +27,66 @@ pub(super) enum Declaration<'a> {
     Import(Name<'a>),
 }
 
-pub(super) fn declaration<'a>() -> impl Grammar<'a, Declaration<'a>> {
-    let names = name().separated_by(sign(",")).at_least(1).collect::<Vec<_>>();
-    let supertype = sign("<:").ignore_then(name()).or_not();
-    let elements = sign(":=").or(word("is")).ignore_then(enumeration()).or_not();
-    let ty = word("type").ignore_then(group((name(), supertype.clone(), elements, supertype))).map(
-        |(name, before, elements, after)| Declaration::Type {
-            name,
-            elements,
-            supertype: before.or(after),
-        },
-    );
-    let variables = word("var")
-        .ignore_then(names.clone().then_ignore(word("in")).then(name()))
-        .map(|(names, range)| Declaration::Variables { names, range });
-    let import = word("import").ignore_then(name()).map(Declaration::Import);
+/// `f, g: A * B -> C`
+pub(super) struct Symbols<'a> {
+    pub names: Vec<Name<'a>>,
+    arguments: Vec<Name<'a>>,
+    range: Name<'a>,
+    /// A `(domain: ..)` clause.
+    restriction: Option<Span>,
+}
 
-    let product = name().separated_by(sign("*")).collect::<Vec<_>>();
-    let arguments = product.clone().delimited_by(sign("("), sign(")")).or(product);
-    let restriction = sign("(").then(any().repeated()).to_slice().map(span_of).or_not();
-    let symbols = group((
-        names.then_ignore(sign(":")),
-        arguments.then_ignore(sign("->")),
-        name(),
-        restriction,
-    ))
-    .map(|(names, arguments, range, restriction)| Declaration::Symbols {
-        names,
-        arguments,
-        range,
-        restriction,
-    });
+pub(super) fn declaration<'a>(cursor: &mut Cursor<'a>) -> Option<Declaration<'a>> {
+    let start = cursor.at;
+    // A symbol may be called `type`, `var` or `import`, so symbols are tried whatever came first.
+    for alternative in [type_declaration, variables, import, symbols] {
+        cursor.at = start;
+        if let Some(declaration) = alternative(cursor) {
+            cursor.accept_sign(".");
+            return Some(declaration);
+        }
+    }
+    None
+}
 
-    choice((ty, variables, import, symbols)).then_ignore(sign(".").or_not()).boxed()
+/// `type T := {..}`, with any `<: Int` before or after the elements.
+fn type_declaration<'a>(cursor: &mut Cursor<'a>) -> Option<Declaration<'a>> {
+    let name = cursor.name_after(Token::Word("type"))?;
+    let supertype_before = cursor.name_after(Token::Sign("<:"));
+    let has_elements = cursor.accept_sign(":=") || cursor.accept_word("is");
+    let elements = if has_elements { Some(cursor.enumeration()?) } else { None };
+    let supertype_after = cursor.name_after(Token::Sign("<:"));
+    Some(Declaration::Type { name, elements, supertype: supertype_before.or(supertype_after) })
+}
+
+fn variables<'a>(cursor: &mut Cursor<'a>) -> Option<Declaration<'a>> {
+    cursor.require_word("var")?;
+    let names = cursor.names(",")?;
+    let range = cursor.name_after(Token::Word("in"))?;
+    Some(Declaration::Variables { names, range })
+}
+
+fn import<'a>(cursor: &mut Cursor<'a>) -> Option<Declaration<'a>> {
+    cursor.name_after(Token::Word("import")).map(Declaration::Import)
+}
+
+fn symbols<'a>(cursor: &mut Cursor<'a>) -> Option<Declaration<'a>> {
+    let names = cursor.names(",")?;
+    cursor.require_sign(":")?;
+    let is_bracketed = cursor.accept_sign("(");
+    let arguments = cursor.names("*").unwrap_or_default();
+    if is_bracketed {
+        cursor.require_sign(")")?;
+    }
+    cursor.require_sign("->")?;
+    let range = cursor.name()?;
+    let mut restriction = None;
+    let after_range = cursor.at;
+    if cursor.accept_sign("(") {
+        cursor.skip_rest();
+        restriction = Some(cursor.since(after_range));
+    }
+    Some(Declaration::Symbols(Symbols { names, arguments, range, restriction }))
 }
 
 /// The kind of a type that is declared with `<: supertype`.
@@ -79,55 +99,61 @@ pub(super) fn kind_under(supertype: Name<'_>) -> Result<TypeKind> {
     }
 }
 
-/// The type with this name in a signature. `is_symbol` tells the symbols that are yet to be added.
-pub(super) fn find_type(
-    vocabulary: &Vocabulary,
-    name: Name<'_>,
-    is_symbol: impl Fn(&str) -> bool,
-) -> Result<TypeId> {
-    let Name { text, span } = name;
-    vocabulary.find_type(text).ok_or_else(|| {
-        match text {
-            "Date" | "Concept" => Error::unsupported(format_args!("the type `{text}`")),
-            _ if is_symbol(text) => Error::unsupported(format_args!(
-                "the predicate `{text}` in a signature (a partial function)"
-            )),
-            _ => Error::typing(format!("the type `{text}` is not declared"))
-                .maybe_help(suggestion(text, vocabulary.names().rev())),
-        }
-        .at(span)
-    })
+pub(super) fn find_type(vocabulary: &Vocabulary, name: Name<'_>) -> Result<TypeId> {
+    find_signature_type(vocabulary, name, &HashSet::new())
 }
 
-/// Adds the symbols of one declaration.
-pub(super) fn declare_symbols(
-    vocabulary: &mut Vocabulary,
-    declaration: &Declaration<'_>,
-    text: &str,
-    is_symbol: impl Fn(&str) -> bool,
-) -> Result<()> {
-    let Declaration::Symbols { names, arguments, range, restriction } = declaration else {
-        return Ok(());
+/// The type with this name in a signature. `all_symbols` also has those that are yet to be added.
+fn find_signature_type(
+    vocabulary: &Vocabulary,
+    Name { text, span }: Name<'_>,
+    all_symbols: &HashSet<&str>,
+) -> Result<TypeId> {
+    if let Some(ty) = vocabulary.find_type(text) {
+        return Ok(ty);
+    }
+    let error = if matches!(text, "Date" | "Concept") {
+        Error::unsupported(format!("the type `{text}`"))
+    } else if all_symbols.contains(text) {
+        Error::unsupported(format!("the predicate `{text}` in a signature (a partial function)"))
+    } else {
+        Error::typing(format!("the type `{text}` is not declared"))
+            .maybe_help(suggestion(text, vocabulary.names().rev()))
     };
-    if let Some(span) = restriction {
-        return Err(Error::unsupported("a partial function").at(*span));
+    Err(error.at(span))
+}
+
+impl Symbols<'_> {
+    /// Adds them to the vocabulary. `text` is the file that they stand in.
+    pub fn declare(
+        &self,
+        vocabulary: &mut Vocabulary,
+        text: &str,
+        all_symbols: &HashSet<&str>,
+    ) -> Result<()> {
+        if let Some(span) = self.restriction {
+            return Err(Error::unsupported("a partial function").at(span));
+        }
+        let mut types = Vec::with_capacity(self.arguments.len());
+        let mut first_infinite = None;
+        for &argument in &self.arguments {
+            let ty = find_signature_type(vocabulary, argument, all_symbols)?;
+            if !ty.is_finite() && first_infinite.is_none() {
+                first_infinite = Some(argument.span);
+            }
+            types.push(ty);
+        }
+        let range = find_signature_type(vocabulary, self.range, all_symbols)?;
+        for &name in &self.names {
+            let added = if is_helper(name, vocabulary.type_name(range), text) {
+                vocabulary.add_helper(name.text, &types, range)
+            } else {
+                vocabulary.add_function(name.text, &types, range)
+            };
+            added.map_err(|error| error.at(first_infinite.unwrap_or(name.span)))?;
+        }
+        Ok(())
     }
-    let types = arguments
-        .iter()
-        .map(|&name| find_type(vocabulary, name, &is_symbol))
-        .collect::<Result<Vec<_>>>()?;
-    let range = find_type(vocabulary, *range, &is_symbol)?;
-    let infinite =
-        types.iter().zip(arguments).find(|(ty, _)| !ty.is_finite()).map(|(_, name)| name.span);
-    for name in names {
-        let added = if is_helper(*name, vocabulary.type_name(range), text) {
-            vocabulary.add_helper(name.text, &types, range)
-        } else {
-            vocabulary.add_function(name.text, &types, range)
-        };
-        added.map_err(|error| error.at(infinite.unwrap_or(name.span)))?;
-    }
-    Ok(())
 }
 
 /// What is printed before the declaration of a helper.

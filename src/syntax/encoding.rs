@@ -23,6 +23,7 @@ pub(super) fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
         Cow::Borrowed(_) => text,
         Cow::Owned(respelt) => Cow::Owned(respelt),
     };
+    // A span counts bytes in 32 bits.
     if u32::try_from(text.len()).is_err() {
         return Err(Error::limit(
             Limit::Length,
@@ -47,7 +48,10 @@ fn utf16(name: &str, bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
     let (pairs, odd) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
     for character in char::decode_utf16(pairs.iter().map(|&pair| unit(pair))) {
-        text.push(character.map_err(|_| unreadable(name, &text, "is not valid UTF-16"))?);
+        let Ok(character) = character else {
+            return Err(unreadable(name, &text, "is not valid UTF-16"));
+        };
+        text.push(character);
     }
     if odd.is_empty() {
         Ok(text)

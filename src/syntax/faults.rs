@@ -1,17 +1,21 @@
-//! Collecting the errors of one run.
+//! Collecting the errors of one reading, so that several are reported at once.
 
-use super::combinators::{Grammar, Tokens, run};
-use super::lexer::{Lexeme, lex};
-use crate::base::diagnostic::Diagnostic;
+use super::lexer::lex;
+use super::token::Lexeme;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::logic::theory::MAX_ERRORS;
 
-/// The errors and warnings so far, each with its place.
+/// A parsed statement, with the file that its spans refer to.
+pub(super) struct Sourced<'a, T> {
+    pub source: &'a Source<'a>,
+    pub statement: T,
+}
+
+/// The errors so far, each with its place.
 #[derive(Default)]
 pub(super) struct Faults {
     pub errors: Vec<Error>,
-    pub warnings: Vec<Diagnostic>,
 }
 
 impl Faults {
@@ -25,39 +29,43 @@ impl Faults {
         self.errors.len() >= MAX_ERRORS
     }
 
+    /// The value, or `None` once the error is added.
     pub fn take<T>(&mut self, result: Result<T>, source: &Source<'_>) -> Option<T> {
-        result.map_err(|error| self.add(error, source)).ok()
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.add(error, source);
+                None
+            }
+        }
     }
 
     pub fn lex<'a>(&mut self, source: &'a Source<'_>) -> Vec<Lexeme<'a>> {
         let mut errors = Vec::new();
         let tokens = lex(source.text(), &mut errors);
-        errors.into_iter().for_each(|error| self.add(error, source));
+        for error in errors {
+            self.add(error, source);
+        }
         tokens
-    }
-
-    /// Parses statements, and tells whether all of them could be.
-    pub fn parse_all<'a, T>(
-        &mut self,
-        grammar: &impl Grammar<'a, T>,
-        statements: impl Iterator<Item = (&'a Source<'a>, Tokens<'a>)>,
-        parsed: &mut Vec<(&'a Source<'a>, T)>,
-    ) -> bool {
-        statements.fold(true, |all, (source, tokens)| {
-            let statement = self.take(run(grammar, tokens), source).flatten();
-            statement.map(|statement| parsed.push((source, statement))).is_some() && all
-        })
     }
 
     /// Runs `step` on each statement, and tells whether all went well.
     pub fn each<T>(
         &mut self,
-        statements: &[(&Source<'_>, T)],
-        mut step: impl FnMut(&T, &Source<'_>) -> Result<()>,
+        statements: &[Sourced<'_, T>],
+        step: &mut dyn FnMut(&T, &Source<'_>) -> Result<()>,
     ) -> bool {
-        statements.iter().fold(true, |all, (source, statement)| {
-            !self.is_full() && self.take(step(statement, source), source).is_some() && all
-        })
+        let mut all_well = true;
+        for Sourced { source, statement } in statements {
+            if self.is_full() {
+                return false;
+            }
+            if let Err(error) = step(statement, source) {
+                self.add(error, source);
+                all_well = false;
+            }
+        }
+        all_well
     }
 
     pub fn finish(self) -> Result<()> {

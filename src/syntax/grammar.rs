@@ -1,19 +1,26 @@
-//! The grammar of formulas, terms and rules.
+//! The grammar of formulas, terms and rules, by recursive descent.
 //!
-//! No alternative is dropped after its actions have run, so the time is linear and a fault that an
-//! action reports is real.
-
-use std::cell::Cell;
-use std::rc::Rc;
-
-use chumsky::prelude::*;
+//! ```text
+//! rule       = { ("!" | "for all") binders ":" } expression [ ("<-" | "if") expression ] "."
+//! expression = unit { infix unit }
+//! unit       = { prefix } operand [ "in" "{" members "}" ]
+//! prefix     = "~" | "-" | "!" binders ":" | "?" [ comparison operand ] binders ":"
+//!            | "if" expression ( "," "then" | "then" expression "else" )
+//! operand    = literal | name [ "(" arguments ")" ] | "(" expression ")" | aggregate
+//! ```
+//!
+//! An expression is read as a flat sequence, which [`bracket`] makes a tree of, so only brackets
+//! and the like cost recursion. No expression is read twice, so the time is linear.
+//!
+//! A fault of meaning, such as an undeclared symbol, is noted in the [`NameResolver`], and reading goes on.
 
 use super::binders::{Binders, binders};
-use super::combinators::{Grammar, name, phrase, sign, word};
-use super::enumeration::number;
-use super::lexer::{Lexeme, Token, span_of};
-use super::meaning::Context;
-use super::precedence::{Infix, Item, Operator, aggregate, bracket};
+use super::cursor::Cursor;
+use super::infix::{Place, comparison, infix};
+use super::meaning::NameResolver;
+use super::precedence::{CountBound, Item, Member, Operator, bracket};
+use super::scanner::number_value;
+use super::token::Token;
 use crate::base::error::Error;
 use crate::base::with_stack;
 use crate::logic::expression::{
@@ -22,306 +29,465 @@ use crate::logic::expression::{
 use crate::logic::formula::Formula;
 use crate::logic::term::Term;
 use crate::logic::theory::Rule;
-use crate::logic::value::{Comparison, Value};
+use crate::logic::value::Value;
 
-/// Where a run of operators stands. Each place leaves one sign to the grammar around it.
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Anywhere,
-    /// Before the `|` of an aggregate.
+/// The least integer is a literal, though its magnitude is not.
+const LEAST_MAGNITUDE: Token<'static> = Token::Number("9223372036854775808");
+
+/// The stack that one level of nesting may take, in the unit of [`with_stack`].
+const STACK_PER_NESTING: usize = 8;
+
+/// The two ways in which the grammar recurses. Each has the whole depth limit to itself.
+#[derive(Clone, Copy)]
+enum Nesting {
+    Expression,
     AggregatedTerm,
-    /// Before the `<-` of a rule.
-    Head,
 }
 
-pub(super) fn expression<'a>(context: &'a Context<'a>) -> impl Grammar<'a, Expression> {
-    recursive(|expression| {
-        depth_limited(
-            context,
-            run(context, Place::Anywhere, expression.clone(), operand(context, expression)),
-        )
-    })
+/// `x in T: condition`, the tuples that an aggregate ranges over.
+struct Selection {
+    binders: Binders,
+    condition: Option<Expression>,
 }
 
-pub(super) fn rule<'a>(context: &'a Context<'a>) -> impl Grammar<'a, Rule> {
-    let expression = expression(context);
-    let quantifier =
-        sign("!").or(phrase("for all")).ignore_then(binders(context)).then_ignore(sign(":"));
-    let head = run(context, Place::Head, expression.clone(), operand(context, expression.clone()));
-    let body = choice((sign("<-"), sign("←"), word("if"))).ignore_then(expression);
-    group((quantifier.repeated().collect::<Vec<_>>(), head, body.or_not()))
-        .then_ignore(sign("."))
-        .map(|(quantifiers, head, body)| {
-            let mut all = Binders::default();
-            for Binders { variables, guards } in quantifiers {
-                all.variables.extend(variables);
-                all.guards.extend(guards);
-            }
-            Rule {
-                head: Formula(head),
-                body: Formula(all.restrict(body)),
-                variables: all.variables,
-            }
-        })
-        .boxed()
+impl Selection {
+    fn aggregate(self, aggregate: Aggregate, term: Expression) -> Expression {
+        self.binders.aggregate(aggregate, self.condition, term)
+    }
 }
 
-/// Fails rather than recurse without end, and sees to the stack until then.
-fn depth_limited<'a>(
-    context: &'a Context<'a>,
-    inner: impl Grammar<'a, Expression>,
-) -> impl Grammar<'a, Expression> {
-    let depth = Rc::new(Cell::new(0));
-    custom(move |input| {
-        if depth.get() > MAX_DEPTH {
-            let span = input.peek().map(|lexeme: Lexeme<'_>| lexeme.span).unwrap_or_default();
-            context.fail(too_deep().at(span));
-            return Err(Rich::custom(input.span_since(&input.cursor()), "too deep"));
+/// Reads one statement of a theory.
+pub(super) struct Parser<'p, 't, 's> {
+    cursor: &'p mut Cursor<'t>,
+    resolver: &'p mut NameResolver<'s>,
+    /// The items of all the expressions that are being read, outermost first.
+    items: Vec<Item>,
+    /// The depth of each kind of [`Nesting`].
+    depths: [usize; 2],
+    /// The index of the last operator after which reading failed. `such that` has no closing
+    /// bracket, so each expression around it would otherwise try that operator again.
+    dead_end: Option<usize>,
+}
+
+impl<'p, 't, 's> Parser<'p, 't, 's> {
+    pub fn new(cursor: &'p mut Cursor<'t>, resolver: &'p mut NameResolver<'s>) -> Self {
+        Self { cursor, resolver, items: Vec::new(), depths: [0; 2], dead_end: None }
+    }
+
+    /// A formula with its full stop.
+    pub fn sentence(&mut self) -> Option<Expression> {
+        let formula = self.expression()?;
+        self.cursor.require_sign(".")?;
+        Some(formula)
+    }
+
+    pub fn rule(&mut self) -> Option<Rule> {
+        let mut bound = Binders::default();
+        while let Some(binders) = self.optional(Self::rule_quantifier) {
+            bound.variables.extend(binders.variables);
+            bound.guards.extend(binders.guards);
         }
-        depth.set(depth.get() + 1);
-        let parsed = with_stack(8, || input.parse(&inner));
-        depth.set(depth.get() - 1);
+        let head = self.sequence(Place::Head)?;
+        let has_body = self.cursor.accept_sign("<-")
+            || self.cursor.accept_sign("←")
+            || self.cursor.accept_word("if");
+        let body = if has_body { Some(self.expression()?) } else { None };
+        self.cursor.require_sign(".")?;
+        let body = bound.restrict(body);
+        Some(Rule { variables: bound.variables, head: Formula(head), body: Formula(body) })
+    }
+
+    fn rule_quantifier(&mut self) -> Option<Binders> {
+        if self.cursor.accept_sign("!") || self.cursor.accept_phrase(&["for", "all"]) {
+            return self.quantified_variables();
+        }
+        None
+    }
+
+    pub fn expression(&mut self) -> Option<Expression> {
+        self.nested(Nesting::Expression, |parser| parser.sequence(Place::Anywhere))
+    }
+
+    /// Reads with `rule`, and takes nothing if it fails.
+    fn optional<T>(&mut self, rule: fn(&mut Self) -> Option<T>) -> Option<T> {
+        let start = self.cursor.at;
+        let parsed = rule(self);
+        if parsed.is_none() {
+            self.cursor.at = start;
+        }
         parsed
-    })
-}
+    }
 
-/// Operands with operators before and between them.
-fn run<'a>(
-    context: &'a Context<'a>,
-    place: Place,
-    expression: impl Grammar<'a, Expression>,
-    operand: impl Grammar<'a, Expression>,
-) -> impl Grammar<'a, Expression> {
-    let prefix = prefix(context, expression.clone(), operand.clone())
-        .map_with(|prefix, extra| Item::Operator(prefix, span_of(extra.slice())))
-        .labelled("a formula or a term");
-    let member = expression.clone().then(sign("..").ignore_then(expression).or_not());
-    let members = member
-        .separated_by(sign(","))
-        .allow_trailing()
-        .collect()
-        .delimited_by(sign("{"), sign("}"));
-    let among = word("in")
-        .ignore_then(members)
-        .map_with(|members, extra| Item::Among(members, span_of(extra.slice())));
-    let enumerated = phrase("is enumerated").to_slice().map(move |tokens| {
-        context.fail(Error::unsupported("`is enumerated`").at(span_of(tokens)));
-        Item::Among(Vec::new(), span_of(tokens))
-    });
-    let postfix = among.or(enumerated).labelled("an operator");
-    let infix = infix(place)
-        .map_with(|infix, extra| Item::Operator(Operator::Infix(infix), span_of(extra.slice())));
+    /// Fails rather than recurse without end, and sees to the stack until then.
+    fn nested(
+        &mut self,
+        nesting: Nesting,
+        rule: fn(&mut Self) -> Option<Expression>,
+    ) -> Option<Expression> {
+        if self.depths[nesting as usize] > MAX_DEPTH {
+            self.resolver.fail(too_deep().at(self.cursor.next_span()));
+            return None;
+        }
+        self.depths[nesting as usize] += 1;
+        let parsed = with_stack(STACK_PER_NESTING, || rule(self));
+        self.depths[nesting as usize] -= 1;
+        parsed
+    }
 
-    let unit = group((prefix.repeated().collect::<Vec<_>>(), operand, postfix.or_not()))
-        .map(|(prefixes, operand, postfix)| {
-            prefixes.into_iter().chain([Item::Operand(operand)]).chain(postfix)
-        })
-        .boxed();
-    let links = infix.then(unit.clone()).repeated().collect::<Vec<_>>();
-    unit.then(links)
-        .map(move |(first, links)| {
-            bracket(
-                context,
-                first.chain(
-                    links.into_iter().flat_map(|(infix, unit)| [infix].into_iter().chain(unit)),
-                ),
-            )
-        })
-        .boxed()
-}
+    /// Operands with operators before and between them.
+    fn sequence(&mut self, place: Place) -> Option<Expression> {
+        let first_item = self.items.len();
+        if self.unit().is_none() {
+            self.items.truncate(first_item);
+            return None;
+        }
+        while self.link(place) {}
+        Some(bracket(self.resolver, self.items.drain(first_item..)))
+    }
 
-fn comparison<'a>() -> impl Grammar<'a, Comparison> {
-    let signed = select! {
-        Lexeme { token: Token::Sign("="), .. } => Comparison::Equal,
-        Lexeme { token: Token::Sign("~="), .. } => Comparison::NotEqual,
-        Lexeme { token: Token::Sign("<"), .. } => Comparison::Less,
-        Lexeme { token: Token::Sign("=<"), .. } => Comparison::LessOrEqual,
-        Lexeme { token: Token::Sign(">"), .. } => Comparison::Greater,
-        Lexeme { token: Token::Sign(">="), .. } => Comparison::GreaterOrEqual,
-    };
-    // In IDP-Z3's English, only "strictly" leaves equality out.
-    let english = word("is").ignore_then(choice((
-        phrase("strictly less than").to(Comparison::Less),
-        phrase("strictly greater than").to(Comparison::Greater),
-        phrase("less than").to(Comparison::LessOrEqual),
-        phrase("greater than").to(Comparison::GreaterOrEqual),
-        word("not").to(Comparison::NotEqual),
-        empty().to(Comparison::Equal),
-    )));
-    signed.or(english)
-}
+    /// Takes an infix operator and the unit after it, or nothing.
+    fn link(&mut self, place: Place) -> bool {
+        let start = self.cursor.at;
+        if self.dead_end == Some(start) {
+            return false;
+        }
+        let Some(infix) = infix(self.cursor, place) else { return false };
+        let earlier_items = self.items.len();
+        self.items.push(Item::Operator(Operator::Infix(infix), self.cursor.since(start)));
+        if self.unit().is_some() {
+            return true;
+        }
+        self.items.truncate(earlier_items);
+        self.cursor.at = start;
+        self.dead_end = Some(start);
+        false
+    }
 
-fn infix<'a>(place: Place) -> impl Grammar<'a, Infix> {
-    let signed = select! {
-        Lexeme { token: Token::Sign("&") | Token::Word("and"), .. } => Infix::And,
-        Lexeme { token: Token::Sign("|"), .. } if place != Place::AggregatedTerm => Infix::Or,
-        Lexeme { token: Token::Word("or"), .. } => Infix::Or,
-        Lexeme { token: Token::Sign("=>"), .. } => Infix::Implies,
-        Lexeme { token: Token::Sign("<=>"), .. } => Infix::Iff,
-        Lexeme { token: Token::Sign("<="), .. } => Infix::ImpliedBy,
-        Lexeme { token: Token::Sign("<-"), .. } if place != Place::Head => Infix::LessMinus,
-        Lexeme { token: Token::Sign(":="), .. } if place == Place::Head => Infix::Compare(Comparison::Equal),
-        Lexeme { token: Token::Sign("+"), .. } => Infix::Plus,
-        Lexeme { token: Token::Sign("-"), .. } => Infix::Minus,
-        Lexeme { token: Token::Sign("*"), .. } => Infix::Times,
-        Lexeme { token: Token::Sign("/"), .. } => Infix::Divide,
-        Lexeme { token: Token::Sign("%"), .. } => Infix::Remainder,
-    };
-    let english = word("are").ignore_then(choice((
-        phrase("sufficient conditions for").to(Infix::Implies),
-        phrase("necessary conditions for").to(Infix::ImpliedBy),
-        phrase("necessary and sufficient conditions for").to(Infix::Iff),
-    )));
-    choice((
-        signed,
-        english,
-        phrase("is the same as").to(Infix::Iff),
-        comparison().map(Infix::Compare),
-    ))
-    .labelled("an operator")
-    .boxed()
-}
+    /// Adds an operand to the items, with the operators that stand before and after it.
+    fn unit(&mut self) -> Option<()> {
+        let mut start = self.cursor.at;
+        while let Some(prefix) = self.optional(Self::prefix) {
+            self.items.push(Item::Operator(prefix, self.cursor.since(start)));
+            start = self.cursor.at;
+        }
+        let operand = self.operand()?;
+        self.items.push(Item::Operand(operand));
+        if let Some(postfix) = self.optional(Self::postfix) {
+            self.items.push(postfix);
+        }
+        Some(())
+    }
 
-fn prefix<'a>(
-    context: &'a Context<'a>,
-    expression: impl Grammar<'a, Expression>,
-    operand: impl Grammar<'a, Expression>,
-) -> impl Grammar<'a, Operator> {
-    let bound = binders(context).then_ignore(sign(":"));
-    let forall = sign("!").or(phrase("for all")).ignore_then(bound.clone()).map(Operator::Forall);
-    let exists = choice((sign("?"), phrase("there is a"), phrase("there is an")))
-        .ignore_then(comparison().then(operand).or_not().then(bound))
-        .map(|(count, binders)| Operator::Exists(binders, count));
-    let consequent = word("then").ignore_then(expression.clone()).then_ignore(word("else"));
-    let conditional = word("if")
-        .ignore_then(
-            expression.then(sign(",").then(word("then")).to(None).or(consequent.map(Some))),
-        )
-        .map(|(condition, consequent)| match consequent {
-            Some(consequent) => Operator::IfThenElse(condition, consequent),
-            None => Operator::If(condition),
-        });
-    // The least integer is a literal, though its magnitude is not.
-    let negate = sign("-").then(least_magnitude().not()).to(Operator::Negate);
-    let starts_one = select! {
-        Lexeme { token: Token::Sign("~" | "-" | "!" | "?") | Token::Word("not" | "for" | "there" | "if"), .. } => (),
-    };
-    let not = sign("~").or(word("not")).to(Operator::Not);
-    starts_one.rewind().ignore_then(choice((not, negate, forall, exists, conditional))).boxed()
-}
-
-fn least_magnitude<'a>() -> impl Grammar<'a, ()> {
-    select! { Lexeme { token: Token::Number("9223372036854775808"), .. } => () }
-}
-
-fn operand<'a>(
-    context: &'a Context<'a>,
-    expression: impl Grammar<'a, Expression>,
-) -> impl Grammar<'a, Expression> {
-    recursive(|operand| {
-        let operand = depth_limited(context, operand);
-        let literal = select! {
-            Lexeme { token: Token::Word("true"), .. } => Expression::leaf(Kind::Bool(true)),
-            Lexeme { token: Token::Word("false"), .. } => Expression::leaf(Kind::Bool(false)),
-            Lexeme { token: Token::Number(text), span } => match number(text) {
-                Ok(Value::Int(integer)) => Term::from(integer).0,
-                Ok(Value::Real(real)) => Term::from(real).0,
-                _ => context.fail(Error::overflow().at(span)),
-            },
-        };
-        let least = sign("-").then(least_magnitude()).map(|_| Term::from(i64::MIN).0);
-        let bracketed = expression.clone().delimited_by(sign("("), sign(")"));
-
-        // Once a keyword has begun something, failing must not make a name of it.
-        let keyword = choice((
-            aggregate_start(),
-            word("if"),
-            word("not"),
-            word("then"),
-            word("else"),
-            phrase("for all"),
-            phrase("there is"),
-        ));
-        let arguments = expression
-            .clone()
-            .separated_by(sign(","))
-            .allow_trailing()
-            .collect()
-            .delimited_by(sign("("), sign(")"));
-        let named = keyword
-            .not()
-            .ignore_then(name())
-            .then(arguments.map(Some).or(sign("(").not().to(None)));
-        let named = named.map(move |(name, arguments)| match arguments {
-            Some(arguments) => context.application(name, arguments),
-            None => Variable::inferred(name.text).term().0,
-        });
-        choice((literal, named, bracketed, least, aggregates(context, expression, operand)))
-            .map_with(|operand, extra| operand.at(span_of(extra.slice())))
-            .labelled("a formula or a term")
-            .boxed()
-    })
-}
-
-/// Matches where a name is the start of an aggregate, and not a symbol.
-fn aggregate_start<'a>() -> impl Grammar<'a, ()> {
-    let keyword = select! { Lexeme { token: Token::Word("sum" | "min" | "max" | "card" | "distinct"), .. } => () };
-    let lambda = sign("(")
-        .then(word("lambda"))
-        .then(sign(":").or(name().ignored()).or(sign("(").then(name()).ignored()));
-    let english = word("the").then(choice((word("sum"), word("minimum"), word("maximum"))));
-    keyword.then(sign("{").or(lambda.ignored())).ignored().or(english.ignored())
-}
-
-fn aggregates<'a>(
-    context: &'a Context<'a>,
-    expression: impl Grammar<'a, Expression>,
-    operand: impl Grammar<'a, Expression>,
-) -> impl Grammar<'a, Expression> {
-    let kind = select! {
-        Lexeme { token: Token::Word("sum"), .. } => Aggregate::Sum,
-        Lexeme { token: Token::Word("min" | "minimum"), .. } => Aggregate::Min,
-        Lexeme { token: Token::Word("max" | "maximum"), .. } => Aggregate::Max,
-    };
-    let variables = binders(context).or_not().map(Option::unwrap_or_default);
-    let selection = variables.clone().then(sign(":").ignore_then(expression.clone()).or_not());
-    let count = sign("#")
-        .or(word("card"))
-        .ignore_then(selection.clone().delimited_by(sign("{"), sign("}")))
-        .map(|(binders, condition)| {
-            aggregate(Aggregate::Count, binders, condition, Term::from(1).0)
-        });
-
-    let term = run(context, Place::AggregatedTerm, expression.clone(), operand.clone());
-    let set = term.then_ignore(sign("|")).then(selection).delimited_by(sign("{"), sign("}"));
-    let multiset = set.clone().delimited_by(sign("{"), sign("}"));
-    let braced =
-        kind.then(multiset.clone().map(|parts| (parts, true)).or(set.map(|parts| (parts, false))));
-    let braced =
-        braced.map_with(move |(kind, ((term, (binders, condition)), is_multiset)), extra| {
-            if kind == Aggregate::Sum && !is_multiset {
-                let error =
-                    Error::syntax("a sum counts equal terms again, so it takes double braces");
-                return context
-                    .fail(error.help("write `sum{{term | x in T}}`").at(span_of(extra.slice())));
+    fn prefix(&mut self) -> Option<Operator> {
+        let first = self.cursor.peek(0)?;
+        self.cursor.at += 1;
+        match first {
+            Token::Sign("~") | Token::Word("not") => Some(Operator::Not),
+            Token::Sign("-") if self.cursor.peek(0) != Some(LEAST_MAGNITUDE) => {
+                Some(Operator::Negate)
             }
-            aggregate(kind, binders, condition, term)
-        });
-    let distinct = word("distinct").ignore_then(multiset).map_with(move |_, extra| {
-        context.fail(Error::unsupported("the aggregate `distinct`").at(span_of(extra.slice())))
-    });
+            Token::Sign("!") => Some(Operator::Forall(self.quantified_variables()?)),
+            Token::Word("for") => {
+                self.cursor.require_word("all")?;
+                Some(Operator::Forall(self.quantified_variables()?))
+            }
+            Token::Sign("?") => self.exists(),
+            Token::Word("there") => {
+                self.cursor.require_word("is")?;
+                if !self.cursor.accept_word("a") {
+                    self.cursor.require_word("an")?;
+                }
+                self.exists()
+            }
+            Token::Word("if") => self.conditional(),
+            _ => None,
+        }
+    }
 
-    let lambda =
-        word("lambda").ignore_then(variables).then_ignore(sign(":")).then(expression.clone());
-    let lambda = kind
-        .then(lambda.delimited_by(sign("("), sign(")")))
-        .map(|(kind, (binders, term))| aggregate(kind, binders, None, term));
-    let english = group((
-        word("the").ignore_then(kind).then_ignore(word("of")),
-        operand.then_ignore(phrase("for all")),
-        binders(context),
-        phrase("such that").ignore_then(expression).or_not(),
-    ))
-    .map(|(kind, term, binders, condition)| aggregate(kind, binders, condition, term));
-    choice((count, braced, lambda, english, distinct)).boxed()
+    /// `binders:`
+    fn quantified_variables(&mut self) -> Option<Binders> {
+        let binders = self.binders()?;
+        self.cursor.require_sign(":")?;
+        Some(binders)
+    }
+
+    fn binders(&mut self) -> Option<Binders> {
+        binders(self.cursor, self.resolver)
+    }
+
+    /// What follows `?`.
+    fn exists(&mut self) -> Option<Operator> {
+        let count = self.optional(Self::count_bound);
+        Some(Operator::Exists(self.quantified_variables()?, count))
+    }
+
+    fn count_bound(&mut self) -> Option<CountBound> {
+        let comparison = comparison(self.cursor)?;
+        Some(CountBound { comparison, bound: self.operand()? })
+    }
+
+    /// What follows `if`, up to the last operand.
+    fn conditional(&mut self) -> Option<Operator> {
+        let condition = self.expression()?;
+        if self.cursor.accept_sign(",") {
+            self.cursor.require_word("then")?;
+            return Some(Operator::If { condition });
+        }
+        self.cursor.require_word("then")?;
+        let consequent = self.expression()?;
+        self.cursor.require_word("else")?;
+        Some(Operator::IfThenElse { condition, consequent })
+    }
+
+    fn postfix(&mut self) -> Option<Item> {
+        let start = self.cursor.at;
+        match self.cursor.peek(0)? {
+            Token::Word("in") if self.dead_end != Some(start) => {
+                self.cursor.at += 1;
+                let Some(members) = self.members() else {
+                    self.dead_end = Some(start);
+                    return None;
+                };
+                Some(Item::Among(members, self.cursor.since(start)))
+            }
+            Token::Word("is") if self.cursor.accept_phrase(&["is", "enumerated"]) => {
+                let span = self.cursor.since(start);
+                self.resolver.fail(Error::unsupported("`is enumerated`").at(span));
+                Some(Item::Among(Vec::new(), span))
+            }
+            _ => None,
+        }
+    }
+
+    /// `{a, b..c}`, perhaps with a trailing comma.
+    fn members(&mut self) -> Option<Vec<Member>> {
+        self.cursor.require_sign("{")?;
+        let mut members = Vec::new();
+        while !self.cursor.accept_sign("}") {
+            let first = self.expression()?;
+            if self.cursor.accept_sign("..") {
+                members.push(Member::Range { first, last: self.expression()? });
+            } else {
+                members.push(Member::One(first));
+            }
+            if !self.cursor.accept_sign(",") {
+                self.cursor.require_sign("}")?;
+                break;
+            }
+        }
+        Some(members)
+    }
+
+    /// `(a, b)`, perhaps with a trailing comma, after the opening bracket.
+    fn arguments(&mut self) -> Option<Vec<Expression>> {
+        let mut arguments = Vec::new();
+        while !self.cursor.accept_sign(")") {
+            arguments.push(self.expression()?);
+            if !self.cursor.accept_sign(",") {
+                self.cursor.require_sign(")")?;
+                break;
+            }
+        }
+        Some(arguments)
+    }
+
+    fn operand(&mut self) -> Option<Expression> {
+        let start = self.cursor.at;
+        let operand = match self.cursor.peek(0) {
+            Some(Token::Word(word @ ("true" | "false"))) => {
+                self.cursor.at += 1;
+                Expression::leaf(Kind::Bool(word == "true"))
+            }
+            Some(Token::Number(text)) => self.number(text),
+            Some(Token::Sign("-")) => self.least_integer()?,
+            Some(Token::Sign("(")) => {
+                self.cursor.at += 1;
+                let inner = self.expression()?;
+                self.cursor.require_sign(")")?;
+                inner
+            }
+            Some(Token::Word(_) | Token::Quoted(_)) if !self.is_at_keyword() => {
+                self.named_or_lambda()?
+            }
+            _ => self.aggregate()?,
+        };
+        Some(operand.at(self.cursor.since(start)))
+    }
+
+    fn number(&mut self, text: &str) -> Expression {
+        let span = self.cursor.next_span();
+        self.cursor.at += 1;
+        match number_value(text) {
+            Ok(Value::Int(integer)) => Term::from(integer).0,
+            Ok(Value::Real(real)) => Term::from(real).0,
+            _ => self.resolver.fail(Error::overflow().at(span)),
+        }
+    }
+
+    /// Any other `-` is a prefix, which cannot stand where only an operand may.
+    fn least_integer(&mut self) -> Option<Expression> {
+        self.cursor.at += 1;
+        if self.cursor.peek(0) != Some(LEAST_MAGNITUDE) {
+            return self.cursor.fail("brackets around the negative term");
+        }
+        self.cursor.at += 1;
+        Some(Term::from(i64::MIN).0)
+    }
+
+    /// Whether the next word is a keyword, given what follows it. Once a keyword has begun
+    /// something, failing must not make a name of it.
+    fn is_at_keyword(&self) -> bool {
+        let Some(Token::Word(word)) = self.cursor.peek(0) else { return false };
+        let next = self.cursor.peek(1);
+        match word {
+            "if" | "not" | "then" | "else" => true,
+            "for" => next == Some(Token::Word("all")),
+            "there" => next == Some(Token::Word("is")),
+            "the" => matches!(next, Some(Token::Word("sum" | "minimum" | "maximum"))),
+            "sum" | "min" | "max" | "card" | "distinct" => {
+                next == Some(Token::Sign("{")) || self.is_before_lambda()
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether `(lambda` and the start of its variables follow the next word.
+    fn is_before_lambda(&self) -> bool {
+        let peek = |ahead| self.cursor.peek(ahead);
+        if peek(1) != Some(Token::Sign("(")) || peek(2) != Some(Token::Word("lambda")) {
+            return false;
+        }
+        match peek(3) {
+            Some(Token::Sign(":") | Token::Word(_) | Token::Quoted(_)) => true,
+            Some(Token::Sign("(")) => matches!(peek(4), Some(Token::Word(_) | Token::Quoted(_))),
+            _ => false,
+        }
+    }
+
+    /// `minimum(lambda ..)` is an aggregate only if it is no application.
+    fn named_or_lambda(&mut self) -> Option<Expression> {
+        if let Some(named) = self.optional(Self::named) {
+            return Some(named);
+        }
+        // A body that has failed as part of the arguments would only fail again.
+        if self.is_before_lambda() && !self.cursor.has_looked_past(":") {
+            return self.aggregate();
+        }
+        None
+    }
+
+    /// An application, or a bare name, which is taken for a variable until it is resolved.
+    fn named(&mut self) -> Option<Expression> {
+        let name = self.cursor.name()?;
+        if !self.cursor.accept_sign("(") {
+            return Some(Variable::inferred(name.text).term().0);
+        }
+        let arguments = self.arguments()?;
+        Some(self.resolver.application(name, arguments))
+    }
+
+    /// The last thing that an operand can be.
+    fn aggregate(&mut self) -> Option<Expression> {
+        let start = self.cursor.at;
+        match self.cursor.peek(0) {
+            Some(Token::Sign("#") | Token::Word("card")) => {
+                self.cursor.at += 1;
+                self.cursor.require_sign("{")?;
+                let selection = self.selection()?;
+                self.cursor.require_sign("}")?;
+                Some(selection.aggregate(Aggregate::Count, Term::from(1).0))
+            }
+            Some(Token::Word("the")) => {
+                self.cursor.at += 1;
+                self.english_aggregate()
+            }
+            Some(Token::Word("distinct")) => {
+                self.cursor.at += 1;
+                self.cursor.require_sign("{")?;
+                self.set()?;
+                self.cursor.require_sign("}")?;
+                let error = Error::unsupported("the aggregate `distinct`");
+                Some(self.resolver.fail(error.at(self.cursor.since(start))))
+            }
+            _ => match self.aggregate_name() {
+                Some(aggregate) if self.cursor.accept_sign("(") => self.lambda(aggregate),
+                Some(aggregate) => self.braced_aggregate(aggregate, start),
+                None => self.cursor.fail("a formula or a term"),
+            },
+        }
+    }
+
+    fn aggregate_name(&mut self) -> Option<Aggregate> {
+        let aggregate = match self.cursor.peek(0)? {
+            Token::Word("sum") => Aggregate::Sum,
+            Token::Word("min" | "minimum") => Aggregate::Min,
+            Token::Word("max" | "maximum") => Aggregate::Max,
+            _ => return None,
+        };
+        self.cursor.at += 1;
+        Some(aggregate)
+    }
+
+    /// A set in single or double braces, after the name of an aggregate at the index `start`.
+    fn braced_aggregate(&mut self, aggregate: Aggregate, start: usize) -> Option<Expression> {
+        let opening = self.cursor.at;
+        self.cursor.require_sign("{")?;
+        let is_multiset = self.cursor.accept_sign("{");
+        self.cursor.at = opening + usize::from(is_multiset);
+        let (term, selection) = self.set()?;
+        if is_multiset {
+            self.cursor.require_sign("}")?;
+        } else if aggregate == Aggregate::Sum {
+            let error = Error::syntax("a sum counts equal terms again, so it takes double braces")
+                .help("write `sum{{term | x in T}}`");
+            return Some(self.resolver.fail(error.at(self.cursor.since(start))));
+        }
+        Some(selection.aggregate(aggregate, term))
+    }
+
+    /// `{term | selection}`
+    fn set(&mut self) -> Option<(Expression, Selection)> {
+        self.cursor.require_sign("{")?;
+        let term =
+            self.nested(Nesting::AggregatedTerm, |parser| parser.sequence(Place::AggregatedTerm))?;
+        self.cursor.require_sign("|")?;
+        let selection = self.selection()?;
+        self.cursor.require_sign("}")?;
+        Some((term, selection))
+    }
+
+    /// Both the variables and the condition may be left out.
+    fn selection(&mut self) -> Option<Selection> {
+        let binders = self.optional(Self::binders).unwrap_or_default();
+        let condition = if self.cursor.accept_sign(":") { Some(self.expression()?) } else { None };
+        Some(Selection { binders, condition })
+    }
+
+    /// `lambda x in T: term)`
+    fn lambda(&mut self, aggregate: Aggregate) -> Option<Expression> {
+        self.cursor.require_word("lambda")?;
+        let binders = self.optional(Self::binders).unwrap_or_default();
+        self.cursor.require_sign(":")?;
+        let term = self.expression()?;
+        self.cursor.require_sign(")")?;
+        Some(binders.aggregate(aggregate, None, term))
+    }
+
+    /// `sum of term for all x in T such that condition`
+    fn english_aggregate(&mut self) -> Option<Expression> {
+        let aggregate = self.aggregate_name()?;
+        self.cursor.require_word("of")?;
+        let term = self.nested(Nesting::AggregatedTerm, Self::operand)?;
+        self.cursor.require_word("for")?;
+        self.cursor.require_word("all")?;
+        let binders = self.binders()?;
+        let condition = self.optional(Self::such_that);
+        Some(binders.aggregate(aggregate, condition, term))
+    }
+
+    fn such_that(&mut self) -> Option<Expression> {
+        self.cursor.require_word("such")?;
+        self.cursor.require_word("that")?;
+        self.expression()
+    }
 }

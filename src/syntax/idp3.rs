@@ -1,6 +1,6 @@
 //! Recognising the older IDP3 language, in which nearly every statement would be a fault.
 
-use super::lexer::{Lexeme, Token};
+use super::token::{Lexeme, Token};
 use crate::base::error::Error;
 
 /// The kind of block that a token is in.
@@ -11,11 +11,12 @@ enum Block {
     Other,
 }
 
-/// Each token's position, with the block that it is in.
-fn in_blocks<'a>(tokens: &'a [Lexeme<'_>]) -> impl Iterator<Item = (usize, Block)> + 'a {
+/// The block that each token is in.
+fn blocks_of(tokens: &[Lexeme<'_>]) -> Vec<Block> {
+    let mut blocks = Vec::with_capacity(tokens.len());
     let mut depth = 0_usize;
     let mut block = Block::Other;
-    tokens.iter().enumerate().map(move |(at, lexeme)| {
+    for lexeme in tokens {
         match lexeme.token {
             Token::Word("vocabulary" | "LTCvocabulary") if depth == 0 => block = Block::Vocabulary,
             Token::Word("structure") if depth == 0 => block = Block::Structure,
@@ -27,13 +28,14 @@ fn in_blocks<'a>(tokens: &'a [Lexeme<'_>]) -> impl Iterator<Item = (usize, Block
             Token::Sign("}") => depth -= 1,
             _ => {}
         }
-        (at, block)
-    })
+        blocks.push(block);
+    }
+    blocks
 }
 
 /// Whether a file has something that only FO(·) has.
 pub(super) fn is_modern(tokens: &[Lexeme<'_>]) -> bool {
-    in_blocks(tokens).any(|(at, block)| match tokens[at].token {
+    tokens.iter().zip(blocks_of(tokens)).any(|(lexeme, block)| match lexeme.token {
         Token::Sign(":=" | ":>") => true,
         Token::Sign("->") => block == Block::Vocabulary,
         _ => false,
@@ -42,17 +44,21 @@ pub(super) fn is_modern(tokens: &[Lexeme<'_>]) -> bool {
 
 /// One error for the whole file, at the first thing that is written as in IDP3.
 pub(super) fn find(tokens: &[Lexeme<'_>]) -> Option<Error> {
-    let (at, _) = in_blocks(tokens).find(|&(at, block)| {
-        let follows_name = at > 0 && tokens[at - 1].name().is_some();
-        follows_name
-            && matches!(
-                (block, tokens[at].token),
-                (Block::Vocabulary, Token::Word("isa" | "constructed") | Token::Sign("(" | "="))
-                    | (Block::Structure, Token::Sign("="))
-            )
-    })?;
+    let blocks = blocks_of(tokens);
+    let at = (1..tokens.len())
+        .find(|&at| tokens[at - 1].is_name() && is_idp3_after_name(blocks[at], tokens[at].token))?;
     let help = "write `type N <: Int`, `edge: N * N -> Bool`, `edge := {(1, 2)}.` and `!x in N:`; \
         docs/language.md lists the differences";
     let error = Error::syntax("this is the older IDP3 syntax, and sli-ground reads FO(·)");
     Some(error.help(help).at(tokens[at - 1].span.to(tokens[at].span)))
+}
+
+fn is_idp3_after_name(block: Block, token: Token<'_>) -> bool {
+    match block {
+        Block::Vocabulary => {
+            matches!(token, Token::Word("isa" | "constructed") | Token::Sign("(" | "="))
+        }
+        Block::Structure => token == Token::Sign("="),
+        Block::Other => false,
+    }
 }

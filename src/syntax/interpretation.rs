@@ -1,10 +1,8 @@
 //! The grammar and the meaning of `name := ...`.
 
-use chumsky::prelude::*;
-
-use super::combinators::{Grammar, Name, enumeration, name, sign, word};
-use super::enumeration::Reader;
-use super::lexer::{Lexeme, span_of};
+use super::cursor::Cursor;
+use super::enumeration::{self, Reader};
+use super::token::{Name, Token};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Diagnostic, suggestion};
 use crate::base::error::{Error, Result};
@@ -25,20 +23,35 @@ pub(super) struct Interpretation<'a> {
     pub rest: Option<Span>,
 }
 
-pub(super) fn interpretation<'a>() -> impl Grammar<'a, Interpretation<'a>> {
-    let piece = any().filter(|lexeme: &Lexeme<'_>| !lexeme.is("."));
-    let value = piece.repeated().at_least(1).to_slice().map(span_of).labelled("a value");
-    let table = enumeration().map(Some).then(word("else").ignore_then(value).or_not());
-    let content = table.or(value.map(|value| (None, Some(value))));
-    group((name(), sign(":=").to(false).or(sign(":>").to(true)), content))
-        .then_ignore(sign("."))
-        .map(|(name, partial, (enumeration, rest))| Interpretation {
-            name,
-            partial,
-            enumeration,
-            rest,
-        })
-        .boxed()
+pub(super) fn interpretation<'a>(cursor: &mut Cursor<'a>) -> Option<Interpretation<'a>> {
+    let name = cursor.name()?;
+    let partial = cursor.accept_sign(":>");
+    if !partial {
+        cursor.require_sign(":=")?;
+    }
+    let content = cursor.at;
+    let enumeration = cursor.enumeration();
+    let mut rest = None;
+    if enumeration.is_none() {
+        cursor.at = content;
+        rest = Some(value(cursor)?);
+    } else if cursor.accept_word("else") {
+        rest = Some(value(cursor)?);
+    }
+    cursor.require_sign(".")?;
+    Some(Interpretation { name, partial, enumeration, rest })
+}
+
+/// Takes all up to the full stop. The bulk reader tells later whether that is a value.
+fn value(cursor: &mut Cursor<'_>) -> Option<Span> {
+    let start = cursor.at;
+    while cursor.peek(0).is_some_and(|token| token != Token::Sign(".")) {
+        cursor.at += 1;
+    }
+    if cursor.at == start {
+        return cursor.fail("a value");
+    }
+    Some(cursor.since(start))
 }
 
 impl Interpretation<'_> {
@@ -50,8 +63,9 @@ impl Interpretation<'_> {
                 Error::structure("a type is given as `Type := {elements}`").at(self.name.span)
             );
         };
-        let loaded =
-            structure.build_domain(ty, |builder| Reader::new(text, elements).domain(builder));
+        let loaded = structure.build_domain(ty, |builder| {
+            enumeration::read_domain(Reader::new(text, elements), builder)
+        });
         loaded.map_err(|error| error.at(self.name.span))
     }
 
@@ -80,15 +94,22 @@ impl Interpretation<'_> {
         let mut loader = TableLoader::new(structure, symbol, &budget)?;
         let mut rest = None;
         if let Some(span) = self.enumeration {
-            let has_values = Reader::new(text, span).table(&mut loader)?;
+            let has_values = enumeration::read_table(Reader::new(text, span), &mut loader)?;
             if loader.symbol().range() == TypeId::BOOL && !has_values && !self.partial {
                 rest = Some(Constant::Bool(false));
             }
         }
+        // A value outside the range does no harm if no tuple is left to get it.
         let mut misfit = None;
         if let Some(span) = self.rest {
             let value = Reader::new(text, span).single().map_err(|error| error.at(span))?;
-            rest = loader.constant(value).map_err(|error| misfit = Some((error, span))).ok();
+            rest = match loader.constant(value) {
+                Ok(constant) => Some(constant),
+                Err(error) => {
+                    misfit = Some((error, span));
+                    None
+                }
+            };
         }
         let table = loader.finish(rest)?;
 

@@ -8,9 +8,9 @@ use hashbrown::HashMap;
 use super::assemble::load;
 use super::encoding::decode;
 use super::faults::Faults;
-use super::meaning::Context;
-use super::sentences::{resolve, statement};
-use super::{blocks, grammar, idp3};
+use super::meaning::NameResolver;
+use super::sentences::open_formula;
+use super::{blocks, idp3};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::source::Source;
 use crate::base::with_stack;
@@ -65,34 +65,8 @@ impl KnowledgeBase {
     /// # Errors
     /// With a diagnostic for each faulty statement, up to twenty.
     pub fn from_sources<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<Self> {
-        let texts = files
-            .into_iter()
-            .map(|(name, bytes)| Ok((name, decode(name, bytes)?)))
-            .collect::<Result<Vec<_>>>()?;
-        let sources: Vec<_> = texts.iter().map(|(name, text)| Source::new(name, text)).collect();
-        let mut faults = Faults::default();
-        let tokens: Vec<_> = sources.iter().map(|source| faults.lex(source)).collect();
-        let mut files = Vec::new();
-        for (source, tokens) in sources.iter().zip(&tokens) {
-            match blocks::split(tokens) {
-                Ok(statements) => files.push((source, statements)),
-                // A fault in the tokens is the likelier cause.
-                Err(_) if !faults.errors.is_empty() => {}
-                Err(error) => faults.add(error, source),
-            }
-        }
-        let loaded = with_stack(0, || {
-            (files.len() == sources.len()).then(|| load(&files, &mut faults)).flatten()
-        });
-        if !faults.errors.is_empty() && !tokens.iter().any(|tokens| idp3::is_modern(tokens)) {
-            for (source, tokens) in sources.iter().zip(&tokens) {
-                if let Some(error) = idp3::find(tokens) {
-                    return Err(error.locate(source));
-                }
-            }
-        }
-        faults.finish()?;
-        loaded.ok_or_else(|| Error::syntax("there is no `vocabulary` block"))
+        let files: Vec<_> = files.into_iter().collect();
+        read_files(&files)
     }
 
     /// Parses one formula over this vocabulary, without a full stop. It may have free variables,
@@ -102,16 +76,56 @@ impl KnowledgeBase {
     /// If the text is not a formula, or applies a symbol that is not declared.
     pub fn parse_formula(&self, text: &str) -> Result<Formula> {
         let text = decode("<formula>", text.as_bytes())?;
-        let (source, mut faults) = (Source::new("<formula>", &text), Faults::default());
+        let source = Source::new("<formula>", &text);
+        let mut faults = Faults::default();
         let tokens = faults.lex(&source);
-        let context = Context::new(&self.structure, HashMap::new());
-        let parsed = with_stack(0, || statement(&context, &grammar::expression(&context), &tokens));
-        let resolved = parsed.and_then(|formula| {
-            formula.map(|formula| resolve(&context, &formula, &[], true)).transpose()
-        });
-        let formula = faults.take(resolved, &source);
+        let mut resolver = NameResolver::new(&self.structure, HashMap::new());
+        let parsed = with_stack(0, || open_formula(&mut resolver, &tokens));
+        let formula = faults.take(parsed, &source);
         faults.finish()?;
         Ok(formula.flatten().expect("a formula without faults was read"))
+    }
+}
+
+/// Each file is a name and its bytes.
+fn read_files(files: &[(&str, &[u8])]) -> Result<KnowledgeBase> {
+    let mut texts = Vec::new();
+    for &(name, bytes) in files {
+        texts.push(decode(name, bytes)?);
+    }
+    let mut sources = Vec::new();
+    for ((name, _), text) in files.iter().zip(&texts) {
+        sources.push(Source::new(name, text));
+    }
+    let mut faults = Faults::default();
+    let mut token_lists = Vec::new();
+    for source in &sources {
+        token_lists.push(faults.lex(source));
+    }
+    let mut split_files = Vec::new();
+    for (source, tokens) in sources.iter().zip(&token_lists) {
+        match blocks::split(source, tokens) {
+            Ok(file) => split_files.push(file),
+            // A fault in the tokens is the likelier cause.
+            Err(_) if !faults.errors.is_empty() => {}
+            Err(error) => faults.add(error, source),
+        }
+    }
+    let mut loaded = None;
+    if split_files.len() == sources.len() {
+        loaded = with_stack(0, || load(&split_files, &mut faults));
+    }
+    if !faults.errors.is_empty() && !token_lists.iter().any(|tokens| idp3::is_modern(tokens)) {
+        for (source, tokens) in sources.iter().zip(&token_lists) {
+            if let Some(error) = idp3::find(tokens) {
+                return Err(error.locate(source));
+            }
+        }
+    }
+    faults.finish()?;
+    match loaded {
+        Some((theory, structure)) => Ok(KnowledgeBase::new(theory, structure)),
+        None => Err(Error::syntax("there is no `vocabulary` block")),
     }
 }
 

@@ -1,66 +1,16 @@
 //! Cutting a file into tokens.
 
-use std::fmt;
-
 use super::scanner::Scanner;
-use crate::base::diagnostic::abridged;
+use super::token::{Lexeme, Token};
 use crate::base::error::{Error, Result};
-use crate::base::source::Span;
 use crate::logic::theory::MAX_ERRORS;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Token<'a> {
-    /// A name or a keyword: real files name symbols `type` and `min`, so the grammar decides.
-    Word(&'a str),
-    Quoted(&'a str),
-    Number(&'a str),
-    /// In its ASCII spelling.
-    Sign(&'static str),
-    /// A whole `{..}` after `:=`, left to the bulk reader.
-    Enumeration,
-    /// Something that an error was reported for.
-    Faulty,
-}
+/// How many tokens back the lexer looks for an earlier fault in the same statement.
+const FAULT_LOOKBACK: usize = 100;
 
-/// A token with its place. Only the token counts for equality, so that grammars can match on it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Lexeme<'a> {
-    pub token: Token<'a>,
-    pub span: Span,
-}
-
-impl PartialEq for Lexeme<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.token == other.token
-    }
-}
-
-impl<'a> Lexeme<'a> {
-    pub fn name(&self) -> Option<&'a str> {
-        if let Token::Word(name) | Token::Quoted(name) = self.token { Some(name) } else { None }
-    }
-
-    pub fn is(&self, sign: &'static str) -> bool {
-        self.token == Token::Sign(sign)
-    }
-}
-
-impl fmt::Display for Lexeme<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.token {
-            Token::Word(text) | Token::Number(text) | Token::Sign(text) => {
-                write!(f, "`{}`", abridged(text))
-            }
-            Token::Quoted(name) => write!(f, "`'{}'`", abridged(name)),
-            Token::Enumeration | Token::Faulty => f.write_str("`{`"),
-        }
-    }
-}
-
-/// The span of some tokens, of which there is at least one.
-pub(super) fn span_of(tokens: &[Lexeme<'_>]) -> Span {
-    tokens[0].span.to(tokens[tokens.len() - 1].span)
-}
+/// How many bytes of an enumeration are searched at once. Without a bound, a table full of quotes
+/// would be searched to its end again and again.
+const SEARCH_WINDOW: usize = 1 << 12;
 
 /// Longer signs come before those that they start with.
 const SIGNS: [&str; 33] = [
@@ -68,6 +18,7 @@ const SIGNS: [&str; 33] = [
     "->", "-", ":=", ":>", ":", "..", ".", "{", "}", "!", "?", "+", "*", "/", "%", "#",
 ];
 
+/// Other ways to write a sign, each with the sign. `←` is not `<-`, which may be `<` and `-`.
 const SPELLINGS: [(&str, &str); 22] = [
     ("∀", "!"),
     ("∃", "?"),
@@ -105,20 +56,40 @@ pub(super) fn lex<'a>(text: &'a str, errors: &mut Vec<Error>) -> Vec<Lexeme<'a>>
         if trivia.is_ok() && start == text.len() {
             return lexer.tokens;
         }
-        let token = trivia.and_then(|()| lexer.token()).unwrap_or_else(|error| {
-            // The rest of a statement, or more of the same, would only add noise.
-            let mut statement =
-                lexer.tokens.iter().rev().take(100).take_while(|lexeme| !lexeme.is("."));
-            if errors.len() < MAX_ERRORS && !statement.any(|lexeme| lexeme.token == Token::Faulty) {
-                errors.push(error);
+        let token = match trivia.and_then(|()| lexer.token()) {
+            Ok(Some(token)) => token,
+            Ok(None) => continue,
+            Err(error) => {
+                // The rest of a statement, or more of the same, would only add noise.
+                if errors.len() < MAX_ERRORS && !lexer.statement_is_faulty() {
+                    errors.push(error);
+                }
+                if lexer.scanner.at == start {
+                    lexer.scanner.at = lexer.scanner.here().end as usize;
+                }
+                Token::Faulty
             }
-            if lexer.scanner.at == start {
-                lexer.scanner.at = lexer.scanner.here().end as usize;
-            }
-            Some(Token::Faulty)
-        });
-        lexer.tokens.extend(token.map(|token| Lexeme { token, span: lexer.scanner.since(start) }));
+        };
+        lexer.tokens.push(Lexeme { token, span: lexer.scanner.since(start) });
     }
+}
+
+/// The sign that `rest` starts with: as it is written, and in its usual spelling.
+fn find_sign(rest: &str) -> Option<(&'static str, &'static str)> {
+    let first = *rest.as_bytes().first()?;
+    if first == b'>' || !first.is_ascii() {
+        for &(written, sign) in &SPELLINGS {
+            if rest.starts_with(written) {
+                return Some((written, sign));
+            }
+        }
+    }
+    for &sign in &SIGNS {
+        if sign.as_bytes()[0] == first && rest.starts_with(sign) {
+            return Some((sign, sign));
+        }
+    }
+    None
 }
 
 struct Lexer<'a> {
@@ -129,6 +100,17 @@ struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
+    fn statement_is_faulty(&self) -> bool {
+        for lexeme in self.tokens.iter().rev().take(FAULT_LOOKBACK) {
+            match lexeme.token {
+                Token::Sign(".") => return false,
+                Token::Faulty => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// `None` for a block that is skipped.
     fn token(&mut self) -> Result<Option<Token<'a>>> {
         let start = self.scanner.at;
@@ -137,7 +119,8 @@ impl<'a> Lexer<'a> {
             let starts_block = self.depth == 0 && matches!(previous, None | Some(Token::Sign("}")));
             return Ok(Some(Token::Word(match word {
                 "procedure" | "display" if starts_block => {
-                    return self.skip_block(start, word).map(|()| None);
+                    self.skip_block(start, word)?;
+                    return Ok(None);
                 }
                 "Concept" if self.scanner.byte(0) == b'[' => {
                     self.scanner.at += 1;
@@ -152,21 +135,21 @@ impl<'a> Lexer<'a> {
             })));
         }
         if let Some(name) = self.scanner.quoted() {
-            return name.map(|name| Some(Token::Quoted(name)));
+            return Ok(Some(Token::Quoted(name?)));
         }
         // A point after an operand ends a sentence, even if a digit follows.
         let after_operand =
             !matches!(previous, Some(Token::Sign(sign)) if sign != ")" && sign != "}");
         let touches = self.tokens.last().is_some_and(|last| last.span.end as usize == start);
-        if !(self.scanner.byte(0) == b'.' && after_operand && touches)
-            && let Some(number) = self.scanner.number()
-        {
+        let is_full_stop = self.scanner.byte(0) == b'.' && after_operand && touches;
+        if !is_full_stop && let Some(number) = self.scanner.number() {
             return Ok(Some(Token::Number(number)));
         }
         let introduces =
             matches!(previous, Some(Token::Sign(":=" | ":>") | Token::Word("from" | "is")));
         if self.scanner.byte(0) == b'{' && introduces && self.depth > 0 {
-            return self.skip_enumeration().map(|()| Some(Token::Enumeration));
+            self.skip_enumeration()?;
+            return Ok(Some(Token::Enumeration));
         }
         self.sign().map(Some)
     }
@@ -178,13 +161,8 @@ impl<'a> Lexer<'a> {
                 .help("inequality is `~=`, and the counting quantifier is `?=`");
             return Err(error.at(self.scanner.since(start)));
         }
-        let spelt =
-            SPELLINGS.iter().filter(|_| matches!(self.scanner.byte(0), b'>' | 0x80..)).copied();
-        let rest = self.scanner.rest();
-        let found = spelt
-            .chain(SIGNS.map(|sign| (sign, sign)))
-            .find(|(spelling, _)| rest.starts_with(spelling));
-        let Some((spelling, sign)) = found.filter(|_| self.scanner.unsupported().is_none()) else {
+        let found = find_sign(self.scanner.rest());
+        let (Some((spelling, sign)), None) = (found, self.scanner.unsupported()) else {
             return Err(self.scanner.unexpected("a name, a number or an operator"));
         };
         self.scanner.at += spelling.len();
@@ -199,12 +177,12 @@ impl<'a> Lexer<'a> {
 
     /// Finds the closing brace at the speed of `memchr`.
     fn skip_enumeration(&mut self) -> Result<()> {
-        let (opening, scanner) = (self.scanner.here(), &mut self.scanner);
+        let scanner = &mut self.scanner;
+        let opening = scanner.here();
         scanner.at += 1;
         loop {
             let rest = scanner.rest().as_bytes();
-            // Bounded, so that a table full of quotes is not searched again and again.
-            let rest = &rest[..rest.len().min(1 << 12)];
+            let rest = &rest[..rest.len().min(SEARCH_WINDOW)];
             let special = memchr::memchr3(b'}', b'\'', b'/', rest).unwrap_or(rest.len());
             let special = memchr::memchr3(b'{', b'"', b'[', &rest[..special]).unwrap_or(special);
             scanner.at += special;
@@ -229,9 +207,12 @@ impl<'a> Lexer<'a> {
 
     /// Skips a `display` block, or a `procedure` block, which holds Python.
     fn skip_block(&mut self, start: usize, keyword: &str) -> Result<()> {
-        let (header, scanner) = (self.scanner.since(start), &mut self.scanner);
-        let (is_python, mut depth) = (keyword == "procedure", 0);
+        let scanner = &mut self.scanner;
+        let header = scanner.since(start);
+        let is_python = keyword == "procedure";
+        let mut depth = 0;
         while let Some(character) = scanner.character() {
+            // In Python, `//` after an operand is a division.
             let after_operand = scanner.text[..scanner.at]
                 .trim_end_matches([' ', '\t'])
                 .ends_with(|c: char| c.is_alphanumeric());
@@ -264,12 +245,15 @@ fn skip_string(scanner: &mut Scanner<'_>, quote: char) -> Result<()> {
     }
     scanner.at += 1;
     let mut characters = scanner.rest().char_indices();
-    while let Some((at, character)) = characters.next().filter(|(_, character)| *character != '\n')
-    {
+    while let Some((at, character)) = characters.next() {
+        if character == '\n' {
+            break;
+        }
         if character == quote {
             scanner.at += at + 1;
             break;
-        } else if character == '\\' {
+        }
+        if character == '\\' {
             characters.next();
         }
     }

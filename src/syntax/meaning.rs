@@ -1,35 +1,48 @@
 //! What the names in a sentence stand for.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::combinators::Name;
+use super::token::Name;
 use crate::base::diagnostic::{Diagnostic, abridged, suggestion};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
+use crate::base::with_stack;
 use crate::logic::expression::{Expression, ExpressionKind as Kind, Variable};
+use crate::logic::formula::Formula;
 use crate::logic::structure::Structure;
 use crate::logic::value::Comparison;
 use crate::logic::vocabulary::{TypeId, Vocabulary};
 
-/// What the grammar's actions look names up in, and report to.
-pub(super) struct Context<'a> {
-    pub structure: &'a Structure,
-    /// The type or predicate in each `var` declaration.
-    pub declared: HashMap<&'a str, &'a str>,
-    /// The variables that were seen bound to `Bool`.
-    pub truth_variables: RefCell<HashSet<Arc<str>>>,
-    /// The first fault in the current statement that is not one of grammar.
-    pub fault: RefCell<Option<Error>>,
-    pub warnings: RefCell<Vec<Diagnostic>>,
+/// What becomes of a bare name that is neither bound nor an element.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum FreeVariables {
+    Allowed,
+    Forbidden,
 }
 
-impl<'a> Context<'a> {
-    pub fn new(structure: &'a Structure, declared: HashMap<&'a str, &'a str>) -> Self {
-        let (truth_variables, fault, warnings) = Default::default();
-        Self { structure, declared, truth_variables, fault, warnings }
+/// Looks up the names in sentences as they are read, and keeps the faults of meaning that turn up.
+pub(super) struct NameResolver<'a> {
+    structure: &'a Structure,
+    /// The type or predicate of each variable that has a `var` declaration.
+    declared_ranges: HashMap<&'a str, &'a str>,
+    /// The variables that were seen bound to `Bool`.
+    truth_variables: HashSet<Arc<str>>,
+    /// The first fault in the current statement that is not one of grammar.
+    fault: Option<Error>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl<'a> NameResolver<'a> {
+    pub fn new(structure: &'a Structure, declared_ranges: HashMap<&'a str, &'a str>) -> Self {
+        Self {
+            structure,
+            declared_ranges,
+            truth_variables: HashSet::new(),
+            fault: None,
+            warnings: Vec::new(),
+        }
     }
 
     pub fn vocabulary(&self) -> &'a Vocabulary {
@@ -37,32 +50,61 @@ impl<'a> Context<'a> {
     }
 
     /// Notes a fault, and gives something for the grammar to go on with.
-    pub fn fail(&self, error: Error) -> Expression {
-        self.fault.borrow_mut().get_or_insert(error);
+    pub fn fail(&mut self, error: Error) -> Expression {
+        self.fault.get_or_insert(error);
         Expression::leaf(Kind::Bool(true))
     }
 
-    pub fn warn(&self, message: &str, span: Span, help: &str) {
-        self.warnings.borrow_mut().push(Diagnostic::warning(message, span, help));
+    pub fn warn(&mut self, message: &str, span: Span, help: &str) {
+        self.warnings.push(Diagnostic::warning(message, span, help));
+    }
+
+    pub fn take_fault(&mut self) -> Option<Error> {
+        self.fault.take()
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// The range in a `var` declaration. One of `x` also covers `x1`, `x2` and so on.
+    pub fn declared_range(&self, variable: &str) -> Option<&'a str> {
+        let stem = variable.trim_end_matches(|character: char| character.is_ascii_digit());
+        self.declared_ranges.get(variable).or_else(|| self.declared_ranges.get(stem)).copied()
+    }
+
+    /// Remembers which of these variables are formulas, for [`is_formula`](Self::is_formula).
+    pub fn note_bound(&mut self, variables: &[Variable]) {
+        for variable in variables {
+            if variable.ty == Some(TypeId::BOOL) {
+                self.truth_variables.insert(variable.name.clone());
+            }
+        }
     }
 
     /// `name(arguments)`. Declared names come before built-in ones.
-    pub fn application(&self, name: Name<'_>, mut arguments: Vec<Expression>) -> Expression {
-        let (vocabulary, text) = (self.vocabulary(), name.text);
+    pub fn application(&mut self, name: Name<'_>, mut arguments: Vec<Expression>) -> Expression {
+        let vocabulary = self.vocabulary();
+        let text = name.text;
+        let is_unary = arguments.len() == 1;
         let kind = if let Some(symbol) = vocabulary.find_symbol(text) {
             Kind::Apply(symbol)
-        } else if let (Some(ty), 1) = (vocabulary.find_type(text), arguments.len()) {
+        } else if is_unary && let Some(ty) = vocabulary.find_type(text) {
             Kind::InType(ty)
-        } else if let ("abs", 1) = (text, arguments.len()) {
+        } else if is_unary && text == "abs" {
             Kind::Abs
-        } else if let (Some(element), 0) = (self.element(text), arguments.len()) {
+        } else if arguments.is_empty()
+            && let Some(element) = self.element(text)
+        {
             element
-        } else if let (Some(element), 1) =
-            (text.strip_prefix("is_").and_then(|name| self.element(name)), arguments.len())
+        } else if is_unary
+            && let Some(tested) = text.strip_prefix("is_")
+            && let Some(element) = self.element(tested)
         {
             arguments.push(Expression::leaf(element).at(name.span));
             Kind::Compare(Comparison::Equal)
-        } else if self.fault.borrow().is_some() {
+        } else if self.fault.is_some() {
+            // Only the first fault is reported, so spare the search for a suggestion.
             Kind::And
         } else {
             let error = Error::typing(format!(
@@ -82,23 +124,49 @@ impl<'a> Context<'a> {
     pub fn is_formula(&self, expression: &Expression) -> bool {
         match expression.kind() {
             Kind::Apply(symbol) => self.vocabulary().symbol(*symbol).range() == TypeId::BOOL,
-            Kind::Variable(variable) => self.truth_variables.borrow().contains(&variable.name),
+            Kind::Variable(variable) => self.truth_variables.contains(&variable.name),
             Kind::IfThenElse => self.is_formula(expression.operand(1)),
-            Kind::Bool(_) | Kind::InType(_) | Kind::Not | Kind::And | Kind::Or | Kind::Implies => {
-                true
-            }
-            Kind::Iff | Kind::Compare(_) | Kind::Forall(_) | Kind::Exists(_) => true,
-            _ => false,
+            Kind::Bool(_)
+            | Kind::InType(_)
+            | Kind::Not
+            | Kind::And
+            | Kind::Or
+            | Kind::Implies
+            | Kind::Iff
+            | Kind::Compare(_)
+            | Kind::Forall(_)
+            | Kind::Exists(_) => true,
+            Kind::Int(_)
+            | Kind::Real(_)
+            | Kind::Element(..)
+            | Kind::Sum
+            | Kind::Product
+            | Kind::Negate
+            | Kind::Abs
+            | Kind::Divide
+            | Kind::Remainder
+            | Kind::Aggregate(..) => false,
         }
     }
 
-    /// The grammar takes every bare name for a variable. This makes elements of those that nothing binds.
-    /// Any other name is an error, unless `free` variables are allowed.
+    /// The grammar takes every bare name for a variable. This makes elements of those that are
+    /// bound neither in `formula` nor in the `scope` around it.
     pub fn resolve(
+        &self,
+        formula: &Expression,
+        scope: &[Variable],
+        free: FreeVariables,
+    ) -> Result<Formula> {
+        let mut scope = scope.to_vec();
+        let resolved = with_stack(formula.depth(), || self.resolve_in(formula, &mut scope, free))?;
+        Ok(Formula(resolved))
+    }
+
+    fn resolve_in(
         &self,
         expression: &Expression,
         scope: &mut Vec<Variable>,
-        free: bool,
+        free: FreeVariables,
     ) -> Result<Expression> {
         expression.check_limits()?;
         if let Kind::Variable(Variable { name, .. }) = expression.kind()
@@ -106,7 +174,7 @@ impl<'a> Context<'a> {
         {
             return match self.element(name) {
                 Some(element) => Ok(expression.rebuilt(element, Vec::new())),
-                None if free => Ok(expression.clone()),
+                None if free == FreeVariables::Allowed => Ok(expression.clone()),
                 None => Err(self.unknown(name, scope).at(expression.span())),
             };
         }
@@ -115,10 +183,12 @@ impl<'a> Context<'a> {
         }
         let outer = scope.len();
         scope.extend_from_slice(expression.kind().bound_variables());
-        let operands: Result<_> =
-            expression.parts().into_iter().map(|part| self.resolve(part, scope, free)).collect();
+        let mut operands = Vec::with_capacity(expression.operands().len());
+        for part in expression.parts() {
+            operands.push(self.resolve_in(part, scope, free)?);
+        }
         scope.truncate(outer);
-        Ok(expression.rebuilt(expression.kind().clone(), operands?))
+        Ok(expression.rebuilt(expression.kind().clone(), operands))
     }
 
     fn unknown(&self, name: &str, scope: &[Variable]) -> Error {

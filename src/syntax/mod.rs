@@ -1,28 +1,32 @@
 //! FO(·) text, to and from [`logic`](crate::logic).
 //!
 //! The lexer makes one token of a whole enumeration, and the tokens are cut into statements, so
-//! that a fault in one does not hide the next. `chumsky` grammars read declarations and sentences,
-//! and a bulk reader takes enumerations straight into tables.
+//! that a fault in one does not hide the next. Declarations and sentences are read by recursive
+//! descent, and a bulk reader takes enumerations straight into tables.
 
 mod assemble;
 mod binders;
 pub(crate) mod blame;
 mod blocks;
-mod combinators;
+mod cursor;
 mod declarations;
 mod encoding;
 mod enumeration;
 mod faults;
 mod grammar;
 mod idp3;
+mod infix;
 mod interpretation;
 mod knowledge_base;
 mod lexer;
 mod meaning;
-pub(crate) mod precedence;
+pub(crate) mod notation;
+mod precedence;
 pub(crate) mod print;
 pub(crate) mod print_blocks;
+mod print_expressions;
 mod scanner;
 mod sentences;
+mod token;
 
 pub use knowledge_base::KnowledgeBase;

@@ -1,31 +1,19 @@
-//! Bracketing a flat run of operands and operators. It keeps its own stack, so no run is too long.
+//! Bracketing a flat sequence of operands and operators, by Dijkstra's shunting-yard algorithm.
+//!
+//! An operator waits on a stack until one that binds looser comes, and is then applied to the
+//! operands on top of another stack. There is no recursion, so no sequence is too long.
+
+use std::vec::Drain;
 
 use super::binders::Binders;
-use super::meaning::Context;
+use super::meaning::NameResolver;
+use super::notation::Precedence;
 use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::logic::expression::{Aggregate, Expression, ExpressionKind as Kind};
 use crate::logic::formula::Formula;
 use crate::logic::term::Term;
 use crate::logic::value::Comparison;
-
-/// How tightly an operator binds, loosest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Level {
-    Quantifier,
-    ImpliedBy,
-    Iff,
-    Implies,
-    Or,
-    And,
-    Compare,
-    /// The `else` of an `if` between terms.
-    Alternative,
-    Sum,
-    Product,
-    Unary,
-    Operand,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Infix {
@@ -44,122 +32,164 @@ pub(super) enum Infix {
     Remainder,
 }
 
-#[derive(Clone)]
 pub(super) enum Operator {
     Infix(Infix),
     Not,
     Negate,
     Forall(Binders),
-    /// With the comparison and the bound of a counting quantifier.
-    Exists(Binders, Option<(Comparison, Expression)>),
+    Exists(Binders, Option<CountBound>),
     /// `if condition, then`
-    If(Expression),
+    If {
+        condition: Expression,
+    },
     /// `if condition then consequent else`
-    IfThenElse(Expression, Expression),
+    IfThenElse {
+        condition: Expression,
+        consequent: Expression,
+    },
 }
 
-#[derive(Clone)]
+/// The `>= 2` of the counting quantifier `?>= 2`.
+pub(super) struct CountBound {
+    pub comparison: Comparison,
+    pub bound: Expression,
+}
+
+/// What is listed in `in {..}`.
+pub(super) enum Member {
+    One(Expression),
+    Range { first: Expression, last: Expression },
+}
+
 pub(super) enum Item {
     Operand(Expression),
     Operator(Operator, Span),
-    /// `in {..}`: single values, and ranges with a last value.
-    Among(Vec<(Expression, Option<Expression>)>, Span),
+    /// `in {..}`
+    Among(Vec<Member>, Span),
 }
 
 /// The items alternate as the grammar has it: prefixes, an operand, any `in`, an infix operator, and so on.
-pub(super) fn bracket(context: &Context<'_>, items: impl IntoIterator<Item = Item>) -> Expression {
-    let mut stacks = Stacks { context, operands: Vec::new(), operators: Vec::new() };
+pub(super) fn bracket(resolver: &mut NameResolver<'_>, items: Drain<'_, Item>) -> Expression {
+    // Most sequences are a lone argument, which needs no stacks.
+    let is_alone = items.len() == 1;
+    let mut stacks = Stacks { resolver, operands: Vec::new(), operators: Vec::new() };
     for item in items {
         match item {
+            Item::Operand(operand) if is_alone => return operand,
             Item::Operand(operand) => stacks.operands.push(operand),
             Item::Operator(Operator::Infix(infix), span) => stacks.infix(infix, span),
             Item::Operator(prefix, span) => stacks.push(prefix, span),
             Item::Among(members, span) => stacks.among(members, span),
         }
     }
-    stacks.reduce_while(|_| true);
+    stacks.reduce_while(&|_| true);
+    debug_assert_eq!(stacks.operands.len(), 1);
     stacks.pop()
 }
 
-struct Stacks<'a> {
-    context: &'a Context<'a>,
+/// An operator whose last operand is not complete yet.
+struct Waiting {
+    operator: Operator,
+    precedence: Precedence,
+    span: Span,
+}
+
+struct Stacks<'r, 's> {
+    resolver: &'r mut NameResolver<'s>,
     operands: Vec<Expression>,
-    operators: Vec<(Operator, Level, Span)>,
+    operators: Vec<Waiting>,
+}
+
+fn is_arrow(precedence: Precedence) -> bool {
+    (Precedence::ImpliedBy..=Precedence::Implies).contains(&precedence)
 }
 
 impl Infix {
-    fn level(self) -> Level {
+    fn precedence(self) -> Precedence {
         match self {
-            Infix::ImpliedBy => Level::ImpliedBy,
-            Infix::Iff => Level::Iff,
-            Infix::Implies => Level::Implies,
-            Infix::Or => Level::Or,
-            Infix::And => Level::And,
-            Infix::Compare(_) | Infix::LessMinus => Level::Compare,
-            Infix::Plus | Infix::Minus => Level::Sum,
-            Infix::Times | Infix::Divide | Infix::Remainder => Level::Product,
+            Infix::ImpliedBy => Precedence::ImpliedBy,
+            Infix::Iff => Precedence::Iff,
+            Infix::Implies => Precedence::Implies,
+            Infix::Or => Precedence::Or,
+            Infix::And => Precedence::And,
+            Infix::Compare(_) | Infix::LessMinus => Precedence::Compare,
+            Infix::Plus | Infix::Minus => Precedence::Sum,
+            Infix::Times | Infix::Divide | Infix::Remainder => Precedence::Product,
         }
     }
 }
 
-impl Stacks<'_> {
+impl Stacks<'_, '_> {
     fn pop(&mut self) -> Expression {
         self.operands.pop().expect("the grammar gives each operator its operands")
     }
 
     fn top(&self) -> Option<&Operator> {
-        self.operators.last().map(|(operator, ..)| operator)
+        self.operators.last().map(|waiting| &waiting.operator)
+    }
+
+    fn top_precedence(&self) -> Option<Precedence> {
+        self.operators.last().map(|waiting| waiting.precedence)
     }
 
     fn push(&mut self, operator: Operator, span: Span) {
-        let level = match &operator {
-            Operator::Infix(infix) => infix.level(),
-            Operator::Not | Operator::Negate => Level::Unary,
+        let precedence = match &operator {
+            Operator::Infix(infix) => infix.precedence(),
+            Operator::Not | Operator::Negate => Precedence::Unary,
             // IDP-Z3 rejects a term's `else` that runs on over a comparison, and SLI ends it there.
-            Operator::IfThenElse(_, consequent) if !self.context.is_formula(consequent) => {
-                Level::Alternative
+            Operator::IfThenElse { consequent, .. } if !self.resolver.is_formula(consequent) => {
+                Precedence::Alternative
             }
-            _ => Level::Quantifier,
+            Operator::Forall(_)
+            | Operator::Exists(..)
+            | Operator::If { .. }
+            | Operator::IfThenElse { .. } => Precedence::Quantifier,
         };
-        self.operators.push((operator, level, span));
+        self.operators.push(Waiting { operator, precedence, span });
     }
 
-    fn reduce_while(&mut self, mut test: impl FnMut(Level) -> bool) {
-        while let Some((operator, _, span)) = self.operators.pop_if(|(_, level, _)| test(*level)) {
-            let operand = self.pop();
-            let span = span.to(operand.span());
-            let result = match operator {
-                Operator::Infix(infix) => self.binary(infix, operand),
-                prefix => unary(prefix, operand).at(span),
-            };
-            self.operands.push(result);
+    /// Applies the operator on top to its operands.
+    fn reduce(&mut self) {
+        let Waiting { operator, span, .. } = self.operators.pop().expect("an operator is waiting");
+        let operand = self.pop();
+        let span = span.to(operand.span());
+        let result = match operator {
+            Operator::Infix(infix) => self.binary(infix, operand),
+            prefix => unary(prefix, operand).at(span),
+        };
+        self.operands.push(result);
+    }
+
+    fn reduce_while(&mut self, test: &dyn Fn(Precedence) -> bool) {
+        while self.top_precedence().is_some_and(test) {
+            self.reduce();
         }
     }
 
+    /// Completes the left operand of `infix`, and makes it wait for the right one.
     fn infix(&mut self, infix: Infix, span: Span) {
-        let level = infix.level();
-        if level <= Level::Compare {
-            self.reduce_while(|other| other > Level::Compare);
+        let precedence = infix.precedence();
+        let makes_formula = precedence <= Precedence::Compare;
+        if makes_formula {
+            self.reduce_while(&|other| other > Precedence::Compare);
             self.check_arrow(infix, span);
         }
-        let is_arrow = |level: Level| (Level::ImpliedBy..=Level::Implies).contains(&level);
-        self.reduce_while(|other| other > level && !is_arrow(other));
+        self.reduce_while(&|other| other > precedence && !is_arrow(other));
         // SLI reads `<=` and `<=>` from left to right, both tighter than `=>`.
-        let earlier = self.operators.last().map(|&(_, level, _)| level);
-        if earlier.is_some_and(|earlier| is_arrow(earlier) && earlier != level)
-            && is_arrow(level)
-            && infix != Infix::ImpliedBy
-        {
-            self.context.warn(
+        let follows_other_arrow =
+            self.top_precedence().is_some_and(|other| is_arrow(other) && other != precedence);
+        if follows_other_arrow && matches!(infix, Infix::Implies | Infix::Iff) {
+            self.resolver.warn(
                 "SLI brackets these arrows differently",
                 span,
                 "add brackets; without them `=>` binds tightest, then `<=>`, then `<=`",
             );
         }
-        let chains = matches!(level, Level::Implies | Level::Compare);
-        self.reduce_while(|other| other > level || other == level && !chains);
-        if level <= Level::Compare && matches!(self.top(), Some(Operator::IfThenElse(..))) {
-            self.context.warn(
+        // `=>` groups to the right, and a chain of comparisons is reduced as a whole.
+        let groups_left = !matches!(precedence, Precedence::Implies | Precedence::Compare);
+        self.reduce_while(&|other| other > precedence || (other == precedence && groups_left));
+        if makes_formula && matches!(self.top(), Some(Operator::IfThenElse { .. })) {
+            self.resolver.warn(
                 "this operator is inside the `else` branch, which SLI would end before it",
                 span,
                 "add brackets",
@@ -174,10 +204,10 @@ impl Stacks<'_> {
     }
 
     /// Two arrows look like comparisons, and are often taken for one another.
-    fn check_arrow(&self, infix: Infix, span: Span) {
+    fn check_arrow(&mut self, infix: Infix, span: Span) {
         let is_compared = matches!(self.top(), Some(Operator::Infix(Infix::Compare(_))));
         let follows_formula =
-            || self.operands.last().is_some_and(|operand| self.context.is_formula(operand));
+            || self.operands.last().is_some_and(|operand| self.resolver.is_formula(operand));
         let error = match infix {
             Infix::ImpliedBy if !is_compared && !follows_formula() => {
                 Error::typing("`<=` is reverse implication, and cannot follow a term")
@@ -189,36 +219,34 @@ impl Stacks<'_> {
             }
             _ => return,
         };
-        self.context.fail(error.at(span));
+        self.resolver.fail(error.at(span));
     }
 
     /// As in IDP-Z3, `~x in {..}` negates the whole test.
-    fn among(&mut self, members: Vec<(Expression, Option<Expression>)>, span: Span) {
+    fn among(&mut self, members: Vec<Member>, span: Span) {
         while !matches!(self.top(), Some(Operator::Not))
-            && self.operators.last().is_some_and(|top| top.1 > Level::Compare)
+            && self.top_precedence().is_some_and(|top| top > Precedence::Compare)
         {
-            let mut once = true;
-            self.reduce_while(|_| std::mem::take(&mut once));
+            self.reduce();
         }
         let term = Term(self.pop());
-        let span = span.to(term.0.span());
-        let test = |comparison, bound: Expression| {
-            let place = bound.span();
-            Formula(term.clone().compare(comparison, Term(bound)).0.at(place))
-        };
-        let tests = members.into_iter().map(|member| match member {
-            (value, None) => test(Comparison::Equal, value),
-            (first, Some(last)) => {
-                test(Comparison::GreaterOrEqual, first) & test(Comparison::LessOrEqual, last)
-            }
-        });
-        self.operands.push(Formula::any(tests).0.at(span));
+        let mut tests = Vec::with_capacity(members.len());
+        for member in members {
+            tests.push(match member {
+                Member::One(value) => compare_with_member(&term, Comparison::Equal, value),
+                Member::Range { first, last } => {
+                    compare_with_member(&term, Comparison::GreaterOrEqual, first)
+                        & compare_with_member(&term, Comparison::LessOrEqual, last)
+                }
+            });
+        }
+        self.operands.push(Formula::any(tests).0.at(span.to(term.0.span())));
     }
 
     fn binary(&mut self, infix: Infix, right: Expression) -> Expression {
         let left = self.pop();
         let span = left.span().to(right.span());
-        match infix {
+        let result = match infix {
             Infix::ImpliedBy => Expression::new(Kind::Implies, [right, left]),
             Infix::Iff => Expression::new(Kind::Iff, [left, right]),
             Infix::Implies => Expression::new(Kind::Implies, [left, right]),
@@ -234,8 +262,8 @@ impl Stacks<'_> {
             Infix::Times => Expression::chain(Kind::Product, left, right),
             Infix::Divide => left.divided_by(right),
             Infix::Remainder => Expression::new(Kind::Remainder, [left, right]),
-        }
-        .at(span)
+        };
+        result.at(span)
     }
 
     /// Takes the whole chain that ends in this comparison: `a < b < c` is `a < b & b < c`.
@@ -245,10 +273,6 @@ impl Stacks<'_> {
         mut left: Expression,
         right: Expression,
     ) -> Expression {
-        let compare = |comparison, left: &Expression, right: Expression| {
-            let span = left.span().to(right.span());
-            Expression::new(Kind::Compare(comparison), [left.clone(), right]).at(span)
-        };
         let mut chain = compare(comparison, &left, right);
         while let Some(&Operator::Infix(Infix::Compare(comparison))) = self.top() {
             self.operators.pop();
@@ -260,13 +284,24 @@ impl Stacks<'_> {
     }
 }
 
+fn compare(comparison: Comparison, left: &Expression, right: Expression) -> Expression {
+    let span = left.span().to(right.span());
+    Expression::new(Kind::Compare(comparison), [left.clone(), right]).at(span)
+}
+
+/// It has the place of the member, which is where a wrong type is best shown.
+fn compare_with_member(term: &Term, comparison: Comparison, member: Expression) -> Formula {
+    let span = member.span();
+    Formula(term.clone().compare(comparison, Term(member)).0.at(span))
+}
+
 fn unary(operator: Operator, operand: Expression) -> Expression {
     match operator {
         Operator::Infix(_) => unreachable!("an infix operator has two operands"),
         Operator::Not => Expression::new(Kind::Not, [operand]),
         Operator::Negate => operand.negated(),
-        Operator::If(condition) => Expression::new(Kind::Implies, [condition, operand]),
-        Operator::IfThenElse(condition, consequent) => {
+        Operator::If { condition } => Expression::new(Kind::Implies, [condition, operand]),
+        Operator::IfThenElse { condition, consequent } => {
             Expression::new(Kind::IfThenElse, [condition, consequent, operand])
         }
         Operator::Forall(binders) if binders.guards.is_empty() => {
@@ -280,20 +315,11 @@ fn unary(operator: Operator, operand: Expression) -> Expression {
             let body = binders.restrict(Some(operand));
             Expression::new(Kind::Exists(binders.variables), [body])
         }
-        Operator::Exists(binders, Some((comparison, bound))) => {
-            let count = aggregate(Aggregate::Count, binders, Some(operand), Term::from(1).0)
+        Operator::Exists(binders, Some(CountBound { comparison, bound })) => {
+            let count = binders
+                .aggregate(Aggregate::Count, Some(operand), Term::from(1).0)
                 .at(bound.span());
             Expression::new(Kind::Compare(comparison), [count, bound])
         }
     }
-}
-
-pub(super) fn aggregate(
-    aggregate: Aggregate,
-    binders: Binders,
-    condition: Option<Expression>,
-    term: Expression,
-) -> Expression {
-    let condition = binders.restrict(condition);
-    Expression::new(Kind::Aggregate(aggregate, binders.variables), [condition, term])
 }

@@ -2,13 +2,14 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::KnowledgeBase;
 use super::declarations::HELPER_MARK;
-use super::print::{Printer, displayed, join, name};
+use super::knowledge_base::KnowledgeBase;
+use super::print::{displayed, join, name};
+use super::print_expressions::{type_name, write_variables};
 use crate::logic::domain::{Domain, Stretch};
 use crate::logic::expression::ExpressionKind;
 use crate::logic::structure::Structure;
-use crate::logic::theory::{Content, Rule, Semantics, Sentence, Theory};
+use crate::logic::theory::{Content, Definition, Rule, Semantics, Sentence, Theory};
 use crate::logic::value::Value;
 use crate::logic::vocabulary::{SymbolId, TypeId, TypeKind, Vocabulary};
 
@@ -21,106 +22,163 @@ impl Display for Stretch<'_> {
     }
 }
 
-fn elements(domain: &Domain) -> impl Display {
-    displayed(move |f| {
-        f.write_str("{")?;
-        match domain.as_range() {
-            Some(range) => write!(f, "{}..{}", range.start(), range.end()),
-            None => join(f, domain.stretches(), ", "),
-        }?;
-        f.write_str("}")
-    })
+fn write_domain(f: &mut Formatter<'_>, domain: &Domain) -> fmt::Result {
+    f.write_str("{")?;
+    match domain.as_range() {
+        Some(range) => write!(f, "{}..{}", range.start(), range.end())?,
+        None => join(f, domain.stretches(), ", ")?,
+    }
+    f.write_str("}")
 }
 
-/// A `vocabulary` block with the elements of the types, and the symbols that are `shown`.
-pub(crate) fn vocabulary_block(
+/// Writes a `vocabulary` block with the elements of the types, and the symbols that are `shown`.
+pub(crate) fn write_vocabulary(
+    f: &mut Formatter<'_>,
     structure: &Structure,
-    shown: impl Fn(SymbolId) -> bool,
-) -> impl Display {
-    displayed(move |f| {
-        let (vocabulary, printer) = (structure.vocabulary(), Printer(structure.vocabulary()));
-        f.write_str("vocabulary V {\n")?;
-        for ty in vocabulary.types() {
-            write!(f, "    type {}", printer.ty(ty))?;
-            structure.domain(ty).map_or(Ok(()), |domain| write!(f, " := {}", elements(domain)))?;
-            let evident = ty.kind() == TypeKind::Names
-                || structure.domain(ty).is_some_and(|domain| !domain.is_empty());
-            if evident { writeln!(f) } else { writeln!(f, " <: {}", printer.ty(ty.widened())) }?;
+    shown: &dyn Fn(SymbolId) -> bool,
+) -> fmt::Result {
+    let vocabulary = structure.vocabulary();
+    f.write_str("vocabulary V {\n")?;
+    for ty in vocabulary.types() {
+        write_type(f, structure, ty)?;
+    }
+    for symbol in vocabulary.symbols() {
+        if shown(symbol) {
+            write_signature(f, vocabulary, symbol)?;
         }
-        for symbol in vocabulary
-            .symbols()
-            .filter(|&symbol| shown(symbol))
-            .map(|symbol| vocabulary.symbol(symbol))
-        {
-            let annotation = if symbol.is_helper() { HELPER_MARK } else { "" };
-            let none = if symbol.arguments().is_empty() { "()" } else { "" };
-            write!(f, "    {annotation}{}: {none}", name(symbol.name()))?;
-            join(f, symbol.arguments().iter().map(|&ty| printer.ty(ty)), " * ")?;
-            writeln!(f, " -> {}", printer.ty(symbol.range()))?;
-        }
-        f.write_str("}\n")
-    })
+    }
+    f.write_str("}\n")
 }
 
-/// A `structure` block with the tables of the symbols that are `shown`, and perhaps the types.
-pub(crate) fn structure_block(
+fn write_type(f: &mut Formatter<'_>, structure: &Structure, ty: TypeId) -> fmt::Result {
+    let vocabulary = structure.vocabulary();
+    write!(f, "    type {}", type_name(vocabulary, ty))?;
+    let mut has_elements = false;
+    if let Some(domain) = structure.domain(ty) {
+        f.write_str(" := ")?;
+        write_domain(f, domain)?;
+        has_elements = !domain.is_empty();
+    }
+    // Without elements, nothing else tells that it is a type of numbers.
+    if !has_elements && ty.kind() != TypeKind::Names {
+        write!(f, " <: {}", type_name(vocabulary, ty.widened()))?;
+    }
+    writeln!(f)
+}
+
+fn write_signature(f: &mut Formatter<'_>, vocabulary: &Vocabulary, id: SymbolId) -> fmt::Result {
+    let symbol = vocabulary.symbol(id);
+    let annotation = if symbol.is_helper() { HELPER_MARK } else { "" };
+    write!(f, "    {annotation}{}: ", name(symbol.name()))?;
+    if symbol.arguments().is_empty() {
+        f.write_str("()")?;
+    }
+    join(f, symbol.arguments().iter().map(|&ty| type_name(vocabulary, ty)), " * ")?;
+    writeln!(f, " -> {}", type_name(vocabulary, symbol.range()))
+}
+
+/// Whether a `structure` block has the elements of the types.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Domains {
+    Listed,
+    /// The `vocabulary` block has them.
+    Omitted,
+}
+
+/// Writes a `structure` block with the tables of the symbols that are `shown`.
+pub(crate) fn write_structure(
+    f: &mut Formatter<'_>,
     structure: &Structure,
-    types: bool,
-    shown: impl Fn(SymbolId) -> bool,
-) -> impl Display {
-    displayed(move |f| {
-        let vocabulary = structure.vocabulary();
-        f.write_str("structure S:V {\n")?;
-        for (ty, domain) in
-            vocabulary.types().filter(|_| types).filter_map(|ty| Some((ty, structure.domain(ty)?)))
+    domains: Domains,
+    shown: &dyn Fn(SymbolId) -> bool,
+) -> fmt::Result {
+    let vocabulary = structure.vocabulary();
+    f.write_str("structure S:V {\n")?;
+    for ty in vocabulary.types() {
+        if domains == Domains::Listed
+            && let Some(domain) = structure.domain(ty)
         {
-            writeln!(f, "    {} := {}.", name(vocabulary.type_name(ty)), elements(domain))?;
+            write!(f, "    {} := ", name(vocabulary.type_name(ty)))?;
+            write_domain(f, domain)?;
+            f.write_str(".\n")?;
         }
-        for symbol in vocabulary
-            .symbols()
-            .filter(|&symbol| shown(symbol) && structure.table(symbol).is_some())
-        {
-            table(f, structure, symbol)?;
+    }
+    for symbol in vocabulary.symbols() {
+        if shown(symbol) && structure.table(symbol).is_some() {
+            write_table(f, structure, symbol)?;
         }
-        f.write_str("}\n")
-    })
+    }
+    f.write_str("}\n")
 }
 
-fn table(f: &mut Formatter<'_>, structure: &Structure, id: SymbolId) -> fmt::Result {
-    let (symbol, rest) = (structure.vocabulary().symbol(id), structure.remaining(id));
+fn write_table(f: &mut Formatter<'_>, structure: &Structure, id: SymbolId) -> fmt::Result {
+    let symbol = structure.vocabulary().symbol(id);
     let is_known = structure.is_known(id);
     write!(f, "    {} {} ", name(symbol.name()), if is_known { ":=" } else { ":>" })?;
     if let Some(value) = structure.value(id, ()) {
         return writeln!(f, "{value}.");
     }
-    let as_set = symbol.range() == TypeId::BOOL && is_known && rest != Some(Value::Bool(true));
-    let entries = structure.entries(id).filter(|(_, value)| !as_set || *value == Value::Bool(true));
-    let rows = entries.map(|(arguments, value)| {
-        displayed(move |f| {
-            let (open, close) = if arguments.len() == 1 { ("", "") } else { ("(", ")") };
-            f.write_str(open)?;
-            join(f, &arguments, ", ")?;
-            if as_set { f.write_str(close) } else { write!(f, "{close} -> {value}") }
-        })
-    });
+    let rest = structure.remaining(id);
+    // A set lists only the tuples that are true, without their values.
+    let is_set = symbol.range() == TypeId::BOOL && is_known && rest != Some(Value::Bool(true));
+    let mut separator = "";
     f.write_str("{")?;
-    join(f, rows, ", ")?;
-    rest.filter(|_| !as_set)
-        .map_or(Ok("}.".to_owned()), |rest| Ok(format!("}} else {rest}.")))
-        .and_then(|end| writeln!(f, "{end}"))
+    for (arguments, value) in structure.entries(id) {
+        if is_set && value != Value::Bool(true) {
+            continue;
+        }
+        f.write_str(separator)?;
+        separator = ", ";
+        write_tuple(f, &arguments)?;
+        if !is_set {
+            write!(f, " -> {value}")?;
+        }
+    }
+    f.write_str("}")?;
+    if !is_set && let Some(rest) = rest {
+        write!(f, " else {rest}")?;
+    }
+    f.write_str(".\n")
 }
 
-fn rule<'a>(rule: &'a Rule, vocabulary: &'a Vocabulary) -> impl Display {
-    displayed(move |f| {
-        if !rule.variables.is_empty() {
-            write!(f, "!{}: ", Printer(vocabulary).variables(&rule.variables))?;
+fn write_tuple(f: &mut Formatter<'_>, values: &[Value<'_>]) -> fmt::Result {
+    if let [only] = values {
+        return write!(f, "{only}");
+    }
+    f.write_str("(")?;
+    join(f, values, ", ")?;
+    f.write_str(")")
+}
+
+fn write_rule(f: &mut Formatter<'_>, vocabulary: &Vocabulary, rule: &Rule) -> fmt::Result {
+    if !rule.variables.is_empty() {
+        f.write_str("!")?;
+        write_variables(f, vocabulary, &rule.variables)?;
+        f.write_str(": ")?;
+    }
+    rule.head.display(vocabulary).fmt(f)?;
+    if *rule.body.0.kind() != ExpressionKind::Bool(true) {
+        write!(f, " <- {}", rule.body.display(vocabulary))?;
+    }
+    f.write_str(".")
+}
+
+fn write_definition(
+    f: &mut Formatter<'_>,
+    vocabulary: &Vocabulary,
+    definition: &Definition,
+) -> fmt::Result {
+    f.write_str("{ ")?;
+    if definition.semantics == Semantics::Completion {
+        f.write_str("(completion) ")?;
+    }
+    for (at, rule) in definition.rules.iter().enumerate() {
+        if at > 0 {
+            f.write_str(" ")?;
         }
-        rule.head.display(vocabulary).fmt(f)?;
-        match rule.body.0.kind() {
-            ExpressionKind::Bool(true) => f.write_str("."),
-            _ => write!(f, " <- {}.", rule.body.display(vocabulary)),
-        }
-    })
+        write_rule(f, vocabulary, rule)?;
+    }
+    f.write_str(" }")
 }
 
 impl Sentence {
@@ -128,49 +186,37 @@ impl Sentence {
     pub fn display<'a>(&'a self, vocabulary: &'a Vocabulary) -> impl Display {
         displayed(move |f| match &self.content {
             Content::Formula(formula) => write!(f, "{}.", formula.display(vocabulary)),
-            Content::Definition(definition) => {
-                f.write_str(if definition.semantics == Semantics::Completion {
-                    "{ (completion) "
-                } else {
-                    "{ "
-                })?;
-                join(f, definition.rules.iter().map(|each| rule(each, vocabulary)), " ")?;
-                f.write_str(" }")
-            }
+            Content::Definition(definition) => write_definition(f, vocabulary, definition),
         })
     }
 }
 
 impl Display for Vocabulary {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        vocabulary_block(&Structure::new(self), |_| true).fmt(f)
+        write_vocabulary(f, &Structure::new(self), &|_| true)
     }
 }
 
 impl Display for Structure {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        structure_block(self, true, |_| true).fmt(f)
+        write_structure(f, self, Domains::Listed, &|_| true)
     }
 }
 
 impl Display for Theory {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str("theory T:V {\n")?;
-        self.sentences()
-            .iter()
-            .try_for_each(|sentence| writeln!(f, "    {}", sentence.display(self.vocabulary())))?;
+        for sentence in self.sentences() {
+            writeln!(f, "    {}", sentence.display(self.vocabulary()))?;
+        }
         f.write_str("}\n")
     }
 }
 
 impl Display for KnowledgeBase {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let vocabulary = vocabulary_block(&self.structure, |_| true);
-        write!(
-            f,
-            "{vocabulary}{}{}",
-            self.theory,
-            structure_block(&self.structure, false, |_| true)
-        )
+        write_vocabulary(f, &self.structure, &|_| true)?;
+        self.theory.fmt(f)?;
+        write_structure(f, &self.structure, Domains::Omitted, &|_| true)
     }
 }

@@ -2,6 +2,8 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
+use crate::logic::rational::Rational;
+use crate::logic::value::Value;
 
 /// A position in a file. Both the lexer and the reader of enumerations move one.
 #[derive(Clone)]
@@ -23,8 +25,10 @@ fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\x1a')
 }
 
+/// Which bytes are ASCII characters that may stand in a word.
 const WORD_BYTES: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0_u8);
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
     while byte < 128 {
         table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
         byte += 1;
@@ -35,6 +39,14 @@ const WORD_BYTES: [bool; 256] = {
 #[inline(always)]
 pub(super) fn is_word_byte(byte: u8) -> bool {
     WORD_BYTES[byte as usize]
+}
+
+/// An integer as one, and anything with a point, an exponent or a denominator as a real.
+pub(super) fn number_value(text: &str) -> Result<Value<'static>> {
+    if text.contains(['.', 'e', 'E', '/']) {
+        return text.parse::<Rational>().map(Value::Real);
+    }
+    text.parse().map(Value::Int).map_err(|_| Error::overflow())
 }
 
 impl<'a> Scanner<'a> {
@@ -78,11 +90,12 @@ impl<'a> Scanner<'a> {
     pub fn skip_enclosed(&mut self, opening: usize, close: &str, what: &str) -> Result<()> {
         let span = Span::new(self.at..self.at + opening);
         self.at += opening;
-        let found = self.rest().find(close);
-        self.at = found.map_or(self.text.len(), |length| self.at + length + close.len());
-        found
-            .map(|_| ())
-            .ok_or_else(|| Error::syntax(format!("this {what} is never closed")).at(span))
+        let Some(length) = self.rest().find(close) else {
+            self.at = self.text.len();
+            return Err(Error::syntax(format!("this {what} is never closed")).at(span));
+        };
+        self.at += length + close.len();
+        Ok(())
     }
 
     /// Skips blanks, comments and annotations.
@@ -112,7 +125,8 @@ impl<'a> Scanner<'a> {
 
     #[inline(always)]
     pub fn word(&mut self) -> Option<&'a str> {
-        let (start, first) = (self.at, self.byte(0));
+        let start = self.at;
+        let first = self.byte(0);
         if !(first.is_ascii_alphabetic() || self.character().is_some_and(starts_word)) {
             return None;
         }
@@ -128,10 +142,11 @@ impl<'a> Scanner<'a> {
 
     /// A name in single or double quotes, without them.
     pub fn quoted(&mut self) -> Option<Result<&'a str>> {
-        let (opening, quote) = (self.here(), self.byte(0));
+        let quote = self.byte(0);
         if quote != b'\'' && quote != b'"' {
             return None;
         }
+        let opening = self.here();
         self.at += 1;
         let rest = self.rest();
         let length = memchr::memchr3(quote, b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
@@ -152,13 +167,15 @@ impl<'a> Scanner<'a> {
         if self.at > start && matches!(self.byte(0), b'e' | b'E') {
             self.digits(1 + usize::from(matches!(self.byte(1), b'+' | b'-')));
         }
-        (self.at > start).then(|| &self.text[start..self.at])
+        if self.at > start { Some(&self.text[start..self.at]) } else { None }
     }
 
     /// Skips `lead` bytes and the digits after them, if there are any.
     fn digits(&mut self, lead: usize) {
         let count = (lead..).take_while(|&ahead| self.byte(ahead).is_ascii_digit()).count();
-        self.at += if count > 0 { lead + count } else { 0 };
+        if count > 0 {
+            self.at += lead + count;
+        }
     }
 
     /// The construct that starts here, if it is FO(·) that is not supported.

@@ -2,124 +2,143 @@
 
 use std::sync::Arc;
 
-use chumsky::Parser;
-
-use super::assemble::File;
-use super::blocks::{self, Statement};
-use super::combinators::{Grammar, Tokens, run, sign};
+use super::blocks::{self, File, Statement};
+use super::cursor::parse_statement;
 use super::faults::Faults;
-use super::grammar;
-use super::lexer::{Token, span_of};
-use super::meaning::Context;
+use super::grammar::Parser;
+use super::meaning::{FreeVariables, NameResolver};
+use super::token::{Token, Tokens, span_of};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::base::source::{Source, Span};
-use crate::base::with_stack;
-use crate::logic::expression::{Expression, Variable};
+use crate::base::source::Source;
 use crate::logic::formula::Formula;
 use crate::logic::theory::{Content, Definition, Rule, Semantics, Sentence, Theory};
 
-pub(super) fn theory<'a>(
-    files: &'a [File<'a>],
-    context: &'a Context<'a>,
+/// Reads and checks the sentences of all files. The theory also keeps the earlier `warnings`.
+pub(super) fn theory(
+    files: &[File<'_>],
+    resolver: &mut NameResolver<'_>,
+    mut warnings: Vec<Diagnostic>,
     faults: &mut Faults,
 ) -> Option<Theory> {
-    let (formula, rule) =
-        (grammar::expression(context).then_ignore(sign(".")), grammar::rule(context));
     let mut sentences = Vec::new();
-    let mut warnings = std::mem::take(&mut faults.warnings);
-    for (source, (block, statements)) in files
-        .iter()
-        .flat_map(|(source, file)| file.theories.iter().map(move |theory| (source, theory)))
-    {
-        let kept = Arc::new(source.keep(*block));
-        for written in statements.iter() {
-            if faults.is_full() {
-                return None;
-            }
-            let (content, span) = match *written {
-                Statement::Formula(tokens) => {
-                    let parsed =
-                        faults.take(statement(context, &formula, tokens), source).flatten();
-                    let resolved = parsed.and_then(|formula| {
-                        faults.take(resolve(context, &formula, &[], false), source)
-                    });
-                    (resolved.map(Content::Formula), span_of(tokens))
+    for file in files {
+        for block in &file.theories {
+            let kept = Arc::new(file.source.keep(block.span));
+            for statement in &block.statements {
+                if faults.is_full() {
+                    return None;
                 }
-                Statement::Definition(tokens, span) => (
-                    definition(context, &rule, tokens, source, faults).map(Content::Definition),
-                    span,
-                ),
-            };
-            sentences.extend(
-                content.map(|content| Sentence { content, origin: Some((kept.clone(), span)) }),
-            );
+                let span = match *statement {
+                    Statement::Formula(tokens) => span_of(tokens),
+                    Statement::Definition(_, span) => span,
+                };
+                if let Some(content) = content(resolver, statement, file.source, faults) {
+                    sentences.push(Sentence { content, origin: Some((kept.clone(), span)) });
+                }
+            }
+            for mut warning in resolver.take_warnings() {
+                warning.locate(&kept);
+                warnings.push(warning);
+            }
         }
-        warnings.extend(context.warnings.take().into_iter().map(|mut warning| {
-            warning.locate(&kept);
-            warning
-        }));
     }
-    Theory::with_warnings(context.vocabulary(), sentences, warnings)
-        .map_err(|error| faults.errors.push(error))
-        .ok()
+    match Theory::with_warnings(resolver.vocabulary(), sentences, warnings) {
+        Ok(theory) => Some(theory),
+        Err(error) => {
+            faults.errors.push(error);
+            None
+        }
+    }
 }
 
-fn definition<'a>(
-    context: &Context<'_>,
-    grammar: &impl Grammar<'a, Rule>,
-    tokens: Tokens<'a>,
+fn content(
+    resolver: &mut NameResolver<'_>,
+    statement: &Statement<'_>,
     source: &Source<'_>,
     faults: &mut Faults,
-) -> Option<Definition> {
-    let (semantics, tokens) = faults.take(mode(tokens, source.text()), source)?;
-    let rules = blocks::sentences(tokens).filter_map(|tokens| {
-        if faults.is_full() {
-            return None;
+) -> Option<Content> {
+    match *statement {
+        Statement::Formula(tokens) => {
+            let formula = faults.take(closed_formula(resolver, tokens), source).flatten()?;
+            Some(Content::Formula(formula))
         }
-        let rule = faults.take(statement(context, grammar, tokens), source).flatten()?;
-        let [head, body] =
-            [&rule.head, &rule.body].map(|part| resolve(context, &part.0, &rule.variables, false));
-        faults.take(head.and_then(|head| Ok(Rule { head, body: body?, ..rule })), source)
-    });
-    Some(Definition::new(rules).with_semantics(semantics))
+        Statement::Definition(tokens, _) => {
+            let (semantics, tokens) = faults.take(semantics(tokens, source.text()), source)?;
+            let mut rules = Vec::new();
+            for tokens in blocks::sentences(tokens) {
+                if faults.is_full() {
+                    break;
+                }
+                if let Some(rule) = faults.take(rule(resolver, tokens), source).flatten() {
+                    rules.push(rule);
+                }
+            }
+            Some(Content::Definition(Definition::new(rules).with_semantics(semantics)))
+        }
+    }
 }
 
 /// The semantics in brackets at the start of a definition, and the tokens after it.
-fn mode<'a>(tokens: Tokens<'a>, text: &str) -> Result<(Semantics, Tokens<'a>)> {
-    let inside = tokens
-        .iter()
-        .skip(1)
-        .take_while(|lexeme| matches!(lexeme.token, Token::Word(_) | Token::Sign("-")))
-        .count();
-    let Some((mode @ [open, _, .., close], rest)) = tokens.split_at_checked(inside + 2) else {
+fn semantics<'a>(tokens: Tokens<'a>, text: &str) -> Result<(Semantics, Tokens<'a>)> {
+    let is_word_part = |token: Token<'_>| matches!(token, Token::Word(_) | Token::Sign("-"));
+    let mut close = 1;
+    while close < tokens.len() && is_word_part(tokens[close].token) {
+        close += 1;
+    }
+    let is_given = close > 1 && close < tokens.len() && tokens[0].is("(") && tokens[close].is(")");
+    if !is_given {
         return Ok((Semantics::default(), tokens));
-    };
-    match text[Span::range(span_of(&mode[1..=inside]))].trim() {
-        _ if !(open.is("(") && close.is(")")) => Ok((Semantics::default(), tokens)),
+    }
+    let (bracketed, rest) = tokens.split_at(close + 1);
+    match text[span_of(&tokens[1..close]).range()].trim() {
         "well-founded" => Ok((Semantics::WellFounded, rest)),
         "completion" => Ok((Semantics::Completion, rest)),
         other => {
-            Err(Error::unsupported(format_args!("the definition mode `{other}`")).at(span_of(mode)))
+            let error = Error::unsupported(format!("the definition mode `{other}`"));
+            Err(error.at(span_of(bracketed)))
         }
     }
 }
 
-/// Parses one statement of a theory. A fault that an action found comes before one of grammar.
-pub(super) fn statement<'a, T>(
-    context: &Context<'_>,
-    grammar: &impl Grammar<'a, T>,
-    tokens: Tokens<'a>,
+/// Parses one statement. A fault of meaning comes before one of grammar, and `Ok(None)` means that
+/// the lexer has reported one.
+fn parse<T>(
+    resolver: &mut NameResolver<'_>,
+    tokens: Tokens<'_>,
+    grammar: fn(&mut Parser<'_, '_, '_>) -> Option<T>,
 ) -> Result<Option<T>> {
-    let parsed = run(grammar, tokens);
-    context.fault.take().map_or(parsed, Err)
+    let parsed = parse_statement(tokens, |cursor| grammar(&mut Parser::new(cursor, resolver)));
+    match resolver.take_fault() {
+        Some(fault) => Err(fault),
+        None => parsed,
+    }
 }
 
-pub(super) fn resolve(
-    context: &Context<'_>,
-    expression: &Expression,
-    scope: &[Variable],
-    free: bool,
-) -> Result<Formula> {
-    with_stack(expression.depth(), || context.resolve(expression, &mut scope.to_vec(), free))
-        .map(Formula)
+/// A formula with a full stop, and without free variables.
+fn closed_formula(resolver: &mut NameResolver<'_>, tokens: Tokens<'_>) -> Result<Option<Formula>> {
+    let Some(formula) = parse(resolver, tokens, |parser| parser.sentence())? else {
+        return Ok(None);
+    };
+    resolver.resolve(&formula, &[], FreeVariables::Forbidden).map(Some)
+}
+
+/// A formula without a full stop, which may have free variables.
+pub(super) fn open_formula(
+    resolver: &mut NameResolver<'_>,
+    tokens: Tokens<'_>,
+) -> Result<Option<Formula>> {
+    let Some(formula) = parse(resolver, tokens, |parser| parser.expression())? else {
+        return Ok(None);
+    };
+    resolver.resolve(&formula, &[], FreeVariables::Allowed).map(Some)
+}
+
+fn rule(resolver: &mut NameResolver<'_>, tokens: Tokens<'_>) -> Result<Option<Rule>> {
+    let Some(mut rule) = parse(resolver, tokens, |parser| parser.rule())? else {
+        return Ok(None);
+    };
+    rule.head = resolver.resolve(&rule.head.0, &rule.variables, FreeVariables::Forbidden)?;
+    rule.body = resolver.resolve(&rule.body.0, &rule.variables, FreeVariables::Forbidden)?;
+    Ok(Some(rule))
 }

@@ -1,0 +1,250 @@
+//! Printing formulas and terms, so that the parser reads them back.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::notation::{self, Precedence, Separated, Slot, Template};
+use super::print::{displayed, name, real_literal};
+use crate::base::with_stack;
+use crate::logic::expression::{Aggregate, Expression, ExpressionKind as Kind, Variable};
+use crate::logic::formula::Formula;
+use crate::logic::term::Term;
+use crate::logic::vocabulary::{TypeId, Vocabulary};
+
+/// What is printed for a type or symbol of another vocabulary.
+const UNKNOWN: &str = "<unknown>";
+
+impl Formula {
+    /// The formula as FO(·) text.
+    pub fn display<'a>(&'a self, vocabulary: &'a Vocabulary) -> impl Display {
+        display(&self.0, vocabulary)
+    }
+}
+
+impl Term {
+    /// The term as FO(·) text.
+    pub fn display<'a>(&'a self, vocabulary: &'a Vocabulary) -> impl Display {
+        display(&self.0, vocabulary)
+    }
+}
+
+fn display<'a>(expression: &'a Expression, vocabulary: &'a Vocabulary) -> impl Display {
+    displayed(move |f| {
+        if expression.check_limits().is_err() {
+            return f.write_str("<past a limit>");
+        }
+        with_stack(expression.depth(), || Printer { f, vocabulary }.bare(expression))
+    })
+}
+
+pub(super) fn type_name(vocabulary: &Vocabulary, ty: TypeId) -> impl Display {
+    name(if vocabulary.check_type(ty).is_ok() { vocabulary.type_name(ty) } else { UNKNOWN })
+}
+
+/// Consecutive variables of one type share it. Any without a type come last, where no `in`
+/// reaches back to them.
+pub(super) fn write_variables(
+    f: &mut Formatter<'_>,
+    vocabulary: &Vocabulary,
+    variables: &[Variable],
+) -> fmt::Result {
+    let mut ordered: Vec<_> = variables.iter().filter(|variable| variable.ty.is_some()).collect();
+    ordered.extend(variables.iter().filter(|variable| variable.ty.is_none()));
+    for (at, variable) in ordered.iter().enumerate() {
+        if at > 0 {
+            f.write_str(", ")?;
+        }
+        write!(f, "{}", name(&variable.name))?;
+        let ends_group = ordered.get(at + 1).is_none_or(|next| next.ty != variable.ty);
+        if ends_group && let Some(ty) = variable.ty {
+            write!(f, " in {}", type_name(vocabulary, ty))?;
+        }
+    }
+    Ok(())
+}
+
+fn precedence(kind: &Kind) -> Precedence {
+    match kind {
+        Kind::Forall(_) | Kind::Exists(_) => Precedence::Quantifier,
+        Kind::IfThenElse => notation::IF_THEN_ELSE.precedence,
+        Kind::Iff => notation::IFF.precedence,
+        Kind::Implies => notation::IMPLIES.precedence,
+        Kind::Or => notation::OR.precedence,
+        Kind::And => notation::AND.precedence,
+        Kind::Compare(comparison) => notation::compare(*comparison).precedence,
+        Kind::Sum => notation::PLUS.precedence,
+        Kind::Product => notation::TIMES.precedence,
+        Kind::Divide => notation::DIVIDE.precedence,
+        Kind::Remainder => notation::REMAINDER.precedence,
+        Kind::Not => notation::NOT.precedence,
+        Kind::Negate => notation::NEGATE.precedence,
+        Kind::Abs => notation::ABS.precedence,
+        Kind::Bool(_)
+        | Kind::Int(_)
+        | Kind::Real(_)
+        | Kind::Element(..)
+        | Kind::Variable(_)
+        | Kind::Apply(_)
+        | Kind::InType(_)
+        | Kind::Aggregate(..) => Precedence::Operand,
+    }
+}
+
+struct Printer<'a, 'f> {
+    f: &'a mut Formatter<'f>,
+    vocabulary: &'a Vocabulary,
+}
+
+impl Printer<'_, '_> {
+    /// Writes an expression, in brackets if it binds looser than `loosest`.
+    fn operand(&mut self, expression: &Expression, loosest: Precedence) -> fmt::Result {
+        if precedence(expression.kind()) >= loosest {
+            return self.bare(expression);
+        }
+        self.f.write_str("(")?;
+        self.bare(expression)?;
+        self.f.write_str(")")
+    }
+
+    fn bare(&mut self, expression: &Expression) -> fmt::Result {
+        match expression.kind() {
+            Kind::Bool(truth) => write!(self.f, "{truth}"),
+            Kind::Int(integer) => write!(self.f, "{integer}"),
+            Kind::Real(real) => self.f.write_str(&real_literal(*real)),
+            Kind::Element(_, text) => name(text).fmt(self.f),
+            Kind::Variable(variable) => name(&variable.name).fmt(self.f),
+            Kind::Apply(symbol) => {
+                let symbol = self.vocabulary.checked_symbol(*symbol);
+                name(symbol.map_or(UNKNOWN, |symbol| symbol.name())).fmt(self.f)?;
+                self.arguments(expression)
+            }
+            Kind::InType(ty) => {
+                type_name(self.vocabulary, *ty).fmt(self.f)?;
+                self.arguments(expression)
+            }
+            Kind::Not => self.template(notation::NOT, expression),
+            Kind::Negate => self.template(notation::NEGATE, expression),
+            Kind::And => self.separated(notation::AND, expression),
+            Kind::Or => self.separated(notation::OR, expression),
+            Kind::Implies => self.separated(notation::IMPLIES, expression),
+            Kind::Iff => self.separated(notation::IFF, expression),
+            Kind::Compare(comparison) => self.separated(notation::compare(*comparison), expression),
+            Kind::IfThenElse => self.cases(expression),
+            Kind::Sum => self.sum(expression),
+            Kind::Product => self.separated(notation::TIMES, expression),
+            Kind::Divide => self.separated(notation::DIVIDE, expression),
+            Kind::Remainder => self.separated(notation::REMAINDER, expression),
+            Kind::Abs if self.vocabulary.is_taken("abs") => {
+                self.abs_by_cases(expression.operand(0))
+            }
+            Kind::Abs => self.template(notation::ABS, expression),
+            Kind::Forall(variables) => self.quantified("!", variables, expression.operand(0)),
+            Kind::Exists(variables) => self.quantified("?", variables, expression.operand(0)),
+            Kind::Aggregate(aggregate, variables) => {
+                self.aggregate(*aggregate, variables, expression)
+            }
+        }
+    }
+
+    fn separated(&mut self, operator: Separated, expression: &Expression) -> fmt::Result {
+        for (at, operand) in expression.operands().enumerate() {
+            if at > 0 {
+                self.f.write_str(operator.separator)?;
+            }
+            self.operand(operand, operator.loosest)?;
+        }
+        Ok(())
+    }
+
+    fn slot(&mut self, slot: Slot, operand: &Expression) -> fmt::Result {
+        self.f.write_str(slot.before)?;
+        self.operand(operand, slot.loosest)
+    }
+
+    fn template(&mut self, template: Template, expression: &Expression) -> fmt::Result {
+        debug_assert_eq!(template.slots.len(), expression.operands().len());
+        for (&slot, operand) in template.slots.iter().zip(expression.operands()) {
+            self.slot(slot, operand)?;
+        }
+        self.f.write_str(template.end)
+    }
+
+    fn arguments(&mut self, application: &Expression) -> fmt::Result {
+        self.f.write_str("(")?;
+        self.separated(notation::ARGUMENTS, application)?;
+        self.f.write_str(")")
+    }
+
+    /// A chain of `else if`, which may be too long for recursion.
+    fn cases(&mut self, expression: &Expression) -> fmt::Result {
+        let parts = expression.parts();
+        for case in parts.chunks_exact(2) {
+            self.slot(notation::CONDITION, case[0])?;
+            self.slot(notation::CONSEQUENT, case[1])?;
+            self.f.write_str(notation::ALTERNATIVE.before)?;
+        }
+        self.operand(parts[parts.len() - 1], notation::ALTERNATIVE.loosest)
+    }
+
+    /// A negative summand is subtracted.
+    fn sum(&mut self, sum: &Expression) -> fmt::Result {
+        self.operand(sum.operand(0), notation::PLUS.loosest)?;
+        for summand in sum.operands().skip(1) {
+            match *summand.kind() {
+                Kind::Negate => {
+                    self.f.write_str(notation::MINUS.separator)?;
+                    self.operand(summand.operand(0), notation::MINUS.loosest)?;
+                }
+                Kind::Int(integer) if integer < 0 && integer != i64::MIN => {
+                    write!(self.f, "{}{}", notation::MINUS.separator, -integer)?;
+                }
+                _ => {
+                    self.f.write_str(notation::PLUS.separator)?;
+                    self.operand(summand, notation::PLUS.loosest)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// All copies of the operand look the same, so each is bracketed as the negated one must be.
+    fn abs_by_cases(&mut self, operand: &Expression) -> fmt::Result {
+        for slot in notation::ABS_BY_CASES.slots {
+            self.f.write_str(slot.before)?;
+            self.operand(operand, notation::NEGATE.precedence)?;
+        }
+        self.f.write_str(notation::ABS_BY_CASES.end)
+    }
+
+    fn quantified(&mut self, sign: &str, variables: &[Variable], body: &Expression) -> fmt::Result {
+        self.f.write_str(sign)?;
+        write_variables(self.f, self.vocabulary, variables)?;
+        self.f.write_str(": ")?;
+        self.bare(body)
+    }
+
+    fn aggregate(
+        &mut self,
+        aggregate: Aggregate,
+        variables: &[Variable],
+        expression: &Expression,
+    ) -> fmt::Result {
+        let (opening, closing) = match aggregate {
+            Aggregate::Count => ("#{", "}"),
+            Aggregate::Sum => ("sum{{", "}}"),
+            Aggregate::Min => ("min{", "}"),
+            Aggregate::Max => ("max{", "}"),
+        };
+        self.f.write_str(opening)?;
+        if aggregate != Aggregate::Count {
+            self.operand(expression.operand(1), Precedence::Sum)?;
+            self.f.write_str(" | ")?;
+        }
+        write_variables(self.f, self.vocabulary, variables)?;
+        let condition = expression.operand(0);
+        if *condition.kind() != Kind::Bool(true) {
+            self.f.write_str(": ")?;
+            self.bare(condition)?;
+        }
+        self.f.write_str(closing)
+    }
+}
