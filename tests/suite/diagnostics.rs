@@ -235,3 +235,34 @@ fn overflow_is_an_error_where_it_happens(#[case] theory: &str, #[case] overflows
         }
     }
 }
+
+#[rstest]
+#[case("", "edge(1 2).", "", "expected `)`, `,` or an operator, found `2`")]
+#[case("", "edge(, 2).", "", "expected `)` or a formula or a term, found `,`")]
+#[case("", "if true 1.", "", "expected `,`, `then` or an operator, found `1`")]
+#[case("", "!x in N true.", "", "expected `,` or `:`, found `true`")]
+#[case("", "true are necessary for true.", "", "expected `and` or `conditions`, found `for`")]
+#[case("", "?= -1 x in N: true.", "", "expected brackets around the negative term, found `1`")]
+#[case("", "true", "", "expected `.` or an operator")]
+#[case("p: N ~ Bool", "", "", "expected `*` or `->`, found `~`")]
+#[case("", "", "size := .", "expected `{` or a value, found `.`")]
+fn a_syntax_error_lists_what_could_stand_there(
+    #[case] declarations: &str,
+    #[case] theory: &str,
+    #[case] structure: &str,
+    #[case] message: &str,
+) {
+    let error = error(&source(&format!("{VOCABULARY} {declarations}"), theory, structure));
+    assert_eq!(error.diagnostics()[0].message(), message);
+}
+
+/// A parser that tried the failed part again at each level would take 2^100 steps.
+#[rstest]
+#[case("the sum of 1 for all x such that the sum of 1 for all y such that true & (", ")")]
+#[case("the sum of 1 for all x such that the sum of 1 for all y such that 1 in {", "}")]
+#[case("minimum(lambda or x, for all in N: ", ")")]
+fn an_error_deep_inside_is_found_at_once(#[case] opening: &str, #[case] closing: &str) {
+    let theory = format!("{} * {}.", opening.repeat(100), closing.repeat(100));
+    let error = error(&source(&format!("type in := {{0}}  {VOCABULARY}"), &theory, ""));
+    assert_eq!(marked(&error.diagnostics()[0]), "*");
+}

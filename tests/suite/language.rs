@@ -37,6 +37,15 @@ const UC: &str = "type T := {1..3}  u: T -> Bool  c: () -> T";
     "",
     4
 )]
+#[case::english_aggregate_as_an_argument(UC, "u(the maximum of x for all x in T,).", "", 12)]
+#[case::such_that_ends_at_the_bar_of_a_set(
+    U,
+    "sum{{the sum of x for all x in T such that u(x) | : true}} = 3.",
+    "",
+    2
+)]
+#[case::lambda_after_an_english_name(F, "minimum(lambda x in T: f(x)) = 2.", "", 7)]
+#[case::keywords_as_variables(U, "?the, for, sum in T: u(the) & u(for) & u(sum).", "", 7)]
 #[case::english_aggregate(UC, "c() = the sum of x for all x in T such that u(x).", "", 4)]
 #[case::unicode(U, "∀x ∈ T: u(x) ⇒ x ≥ 2 ∧ ¬(x ≠ 2).", "", 2)]
 #[case::comments_and_annotations(PQR, "/* a */ [why] p(). /* b */ q(). // r().\n", "", 2)]
