@@ -1,13 +1,21 @@
 //! The flat arena that holds nodes.
+//!
+//! A node is a few bytes in one vector, and its id is its position there. What does not fit, such
+//! as its operands, is an [`Extent`] of a side table. Operands come before the nodes that use them,
+//! so a pass over a batch is a loop, and the last nodes can be forgotten by truncating.
+//!
+//! A node has three forms: [`Stored`] in the arena, [`NodeData`] for the code here, and [`Node`]
+//! for callers.
 
 use super::node::{Assertion, Cell, Node, NodeId};
-use super::sink::Outline;
+use super::outline::Outline;
 use crate::logic::junction::Junction;
 use crate::logic::rational::Rational;
 use crate::logic::structure::Structure;
 use crate::logic::value::{Comparison, Constant};
 use crate::logic::vocabulary::{SymbolId, TypeId};
 
+/// What a node that has operands does with them. See [`Node`] for the meaning of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Apply(SymbolId),
@@ -44,24 +52,30 @@ impl Operator {
     /// Whether none of its operands is a formula.
     pub fn takes_only_terms(self) -> bool {
         use Operator::*;
-        matches!(self, Compare(_) | Sum | Product | Negate | Abs | Divide | Remainder | ToReal)
+        match self {
+            Compare(_) | Sum | Product | Negate | Abs | Divide | Remainder | ToReal => true,
+            Apply(_) | Not | And | Or | Iff | IfThenElse | Count | Min | Max => false,
+        }
     }
 
     /// Whether its result has the type of its last operand.
     pub fn passes_type_on(self) -> bool {
         use Operator::*;
-        matches!(self, IfThenElse | Sum | Product | Negate | Abs | Divide | Min | Max)
+        match self {
+            IfThenElse | Sum | Product | Negate | Abs | Divide | Min | Max => true,
+            Apply(_) | Not | And | Or | Iff | Compare(_) | Remainder | ToReal | Count => false,
+        }
     }
 }
 
-/// A run in one of the side tables.
+/// Consecutive items of one of the side tables.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Run {
+pub(super) struct Extent {
     start: u32,
     len: u32,
 }
 
-impl Run {
+impl Extent {
     #[inline(always)]
     fn of<T>(self, table: &[T]) -> &[T] {
         table.get(self.start as usize..self.start as usize + self.len as usize).unwrap_or_default()
@@ -70,26 +84,32 @@ impl Run {
     /// The builders refuse an arena whose offsets do not fit.
     #[inline(always)]
     pub fn appended<T>(table: &mut Vec<T>, items: impl ExactSizeIterator<Item = T>) -> Self {
-        let run = Self { start: table.len() as u32, len: items.len() as u32 };
-        // Runs are short, and a loop beats a call to `memcpy`.
-        items.for_each(|item| table.push(item));
-        run
+        let extent = Self { start: table.len() as u32, len: items.len() as u32 };
+        // Extents are short, and a loop beats a call to `memcpy`.
+        for item in items {
+            table.push(item);
+        }
+        extent
     }
 }
 
+/// A node as the arena holds it.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Stored {
     Bool(bool),
     Int(i64),
+    /// A position in `reals`.
     Real(u32),
     Element(TypeId, u32),
-    Cell(SymbolId, Run),
-    Operation(Operator, Run),
+    /// With its arguments in `indices`.
+    Cell(SymbolId, Extent),
+    /// With its operands in `operands`.
+    Operation(Operator, Extent),
 }
 
 /// A node by value, for comparing, hashing and copying.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Content<'a> {
+pub(super) enum NodeData<'a> {
     Constant(Constant),
     Cell(SymbolId, &'a [u32]),
     Operation(Operator, &'a [NodeId]),
@@ -141,14 +161,14 @@ impl Batch {
                 return Node::Real(self.reals.get(at as usize).copied().unwrap_or(0.into()));
             }
             Stored::Element(ty, index) => return Node::Element(ty, index),
-            Stored::Cell(symbol, run) => {
+            Stored::Cell(symbol, extent) => {
                 return Node::Cell(Cell {
                     structure: self.structure(),
                     symbol,
-                    indices: run.of(&self.indices),
+                    indices: extent.of(&self.indices),
                 });
             }
-            Stored::Operation(operator, run) => (operator, run.of(&self.operands)),
+            Stored::Operation(operator, extent) => (operator, extent.of(&self.operands)),
         };
         // With no arm that can panic, a caller that asks for one kind compiles to one test.
         let at = |index: usize| all.get(index).copied().unwrap_or(id);
@@ -179,8 +199,8 @@ impl Batch {
     /// May panic on an id from elsewhere.
     #[inline]
     pub fn operands(&self, id: NodeId) -> &[NodeId] {
-        if let Stored::Operation(_, run) = self.nodes[id.index()] {
-            run.of(&self.operands)
+        if let Stored::Operation(_, extent) = self.nodes[id.index()] {
+            extent.of(&self.operands)
         } else {
             &[]
         }
@@ -191,27 +211,37 @@ impl Batch {
     /// # Panics
     /// May panic on an id from elsewhere.
     pub fn type_of(&self, mut id: NodeId) -> TypeId {
-        while let Content::Operation(operator, [.., last]) = self.content(id)
-            && operator.passes_type_on()
-        {
-            id = *last;
-        }
-        match self.content(id) {
-            Content::Constant(constant) => constant.ty(),
-            Content::Cell(symbol, _) | Content::Operation(Operator::Apply(symbol), _) => {
-                self.range(symbol).widened()
+        use Operator::*;
+        // A loop, as a term may be too deep for recursion.
+        loop {
+            let (operator, operands) = match self.data(id) {
+                NodeData::Constant(constant) => return constant.ty(),
+                NodeData::Cell(symbol, _) => return self.range(symbol).widened(),
+                NodeData::Operation(operator, operands) => (operator, operands),
+            };
+            match operator {
+                Apply(symbol) => return self.range(symbol).widened(),
+                Not | And | Or | Iff | Compare(_) => return TypeId::BOOL,
+                Count | Remainder => return TypeId::INT,
+                ToReal => return TypeId::REAL,
+                IfThenElse | Sum | Product | Negate | Abs | Divide | Min | Max => {
+                    id = operands[operands.len() - 1];
+                }
             }
-            Content::Operation(Operator::Count | Operator::Remainder, _) => TypeId::INT,
-            Content::Operation(Operator::ToReal, _) => TypeId::REAL,
-            Content::Operation(..) => TypeId::BOOL,
         }
     }
 }
 
 impl Batch {
     pub(super) fn new(outline: &Outline) -> Self {
-        let (nodes, operands, indices, reals, assertions) = Default::default();
-        Self { outline: outline.clone(), nodes, operands, indices, reals, assertions }
+        Self {
+            outline: outline.clone(),
+            nodes: Vec::new(),
+            operands: Vec::new(),
+            indices: Vec::new(),
+            reals: Vec::new(),
+            assertions: Vec::new(),
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -236,39 +266,45 @@ impl Batch {
     }
 
     #[inline(always)]
-    pub(super) fn content(&self, id: NodeId) -> Content<'_> {
+    pub(super) fn data(&self, id: NodeId) -> NodeData<'_> {
         match self.nodes[id.index()] {
-            Stored::Bool(truth) => Content::Constant(Constant::Bool(truth)),
-            Stored::Int(integer) => Content::Constant(Constant::Int(integer)),
-            Stored::Real(at) => Content::Constant(Constant::Real(self.reals[at as usize])),
-            Stored::Element(ty, index) => Content::Constant(Constant::Element(ty, index)),
-            Stored::Cell(symbol, run) => Content::Cell(symbol, run.of(&self.indices)),
-            Stored::Operation(operator, run) => {
-                Content::Operation(operator, run.of(&self.operands))
+            Stored::Bool(truth) => NodeData::Constant(Constant::Bool(truth)),
+            Stored::Int(integer) => NodeData::Constant(Constant::Int(integer)),
+            Stored::Real(at) => NodeData::Constant(Constant::Real(self.reals[at as usize])),
+            Stored::Element(ty, index) => NodeData::Constant(Constant::Element(ty, index)),
+            Stored::Cell(symbol, extent) => NodeData::Cell(symbol, extent.of(&self.indices)),
+            Stored::Operation(operator, extent) => {
+                NodeData::Operation(operator, extent.of(&self.operands))
             }
         }
     }
 
+    /// Appends a node.
     #[inline(always)]
-    pub(super) fn push(&mut self, content: Content<'_>) -> NodeId {
-        let stored = match content {
-            Content::Constant(Constant::Bool(truth)) => Stored::Bool(truth),
-            Content::Constant(Constant::Int(integer)) => Stored::Int(integer),
-            Content::Constant(Constant::Real(real)) => {
-                Stored::Real(Run::appended(&mut self.reals, [real].into_iter()).start)
+    pub(super) fn push(&mut self, data: NodeData<'_>) -> NodeId {
+        let stored = match data {
+            NodeData::Constant(Constant::Bool(truth)) => Stored::Bool(truth),
+            NodeData::Constant(Constant::Int(integer)) => Stored::Int(integer),
+            NodeData::Constant(Constant::Real(real)) => {
+                let position = self.reals.len() as u32;
+                self.reals.push(real);
+                Stored::Real(position)
             }
-            Content::Constant(Constant::Element(ty, index)) => Stored::Element(ty, index),
-            Content::Cell(symbol, indices) => {
-                Stored::Cell(symbol, Run::appended(&mut self.indices, indices.iter().copied()))
+            NodeData::Constant(Constant::Element(ty, index)) => Stored::Element(ty, index),
+            NodeData::Cell(symbol, indices) => {
+                let extent = Extent::appended(&mut self.indices, indices.iter().copied());
+                Stored::Cell(symbol, extent)
             }
-            Content::Operation(operator, operands) => Stored::Operation(
-                operator,
-                Run::appended(&mut self.operands, operands.iter().copied()),
-            ),
+            NodeData::Operation(operator, operands) => {
+                debug_assert!(operands.iter().all(|operand| operand.index() < self.nodes.len()));
+                let extent = Extent::appended(&mut self.operands, operands.iter().copied());
+                Stored::Operation(operator, extent)
+            }
         };
         self.store(stored)
     }
 
+    /// Appends a node whose parts are in the side tables already.
     #[inline(always)]
     pub(super) fn store(&mut self, stored: Stored) -> NodeId {
         let id = NodeId(self.nodes.len() as u32);

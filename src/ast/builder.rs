@@ -1,12 +1,21 @@
 //! Making nodes, and simplifying formulas as they are made.
+//!
+//! Each method applies the rules that need only a look at its operands: constants are folded, a
+//! double negation is dropped, and a junction inside one of its own kind is flattened. As the
+//! operands were made the same way, a simplified formula is a constant or holds no truth constant
+//! under a connective.
+//!
+//! Nothing is looked up or shared here: that is left to the collector. Arithmetic is in
+//! `numbers.rs`, and terms that may be undefined, with aggregates, are in `partial.rs`.
 
 use std::sync::{Mutex, PoisonError};
 
-use super::batch::{Batch, Content, Operator, Run, Stored};
+use super::batch::{Batch, Extent, NodeData, Operator, Stored};
+use super::growth::Growth;
 use super::node::{Assertion, NodeId};
-use super::sink::Outline;
-use crate::base::budget::{Budget, Claim};
-use crate::base::error::{Error, Limit, Result};
+use super::outline::Outline;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::logic::junction::Junction;
 use crate::logic::value::Constant;
 use crate::logic::vocabulary::SymbolId;
@@ -20,38 +29,11 @@ pub(crate) fn truth(truth: bool) -> NodeId {
     NodeId(truth.into())
 }
 
-/// Keeps offsets well within 32 bits, however much is added between two checks.
-const MAX_ENTRIES: usize = 1 << 31;
+/// The nodes that every batch starts with: [`FALSE`] and [`TRUE`].
+const INITIAL_NODES: [Stored; 2] = [Stored::Bool(false), Stored::Bool(true)];
 
-/// Holds a growing arena to the limits.
-pub(super) struct Growth {
-    claim: Claim,
-    next_check: usize,
-}
-
-impl Growth {
-    pub fn new(budget: &Budget) -> Self {
-        Self { claim: budget.claim(), next_check: 0 }
-    }
-
-    #[inline]
-    pub fn is_due(&self, batch: &Batch) -> bool {
-        batch.entries() >= self.next_check
-    }
-
-    /// `extra` is the bytes held beside the batch.
-    pub fn check(&mut self, batch: &Batch, extra: usize, budget: &Budget) -> Result<()> {
-        self.next_check = batch.entries() + (1 << 12);
-        if batch.entries() > MAX_ENTRIES {
-            return Err(Error::limit(
-                Limit::Nodes,
-                "the grounding is too large for ids of 32 bits",
-            ));
-        }
-        self.claim.resize(batch.bytes() + extra)?;
-        budget.poll()
-    }
-}
+/// A batch of this many bytes or more is freed rather than kept as a spare.
+const MAX_SPARE_BYTES: usize = 1 << 20;
 
 /// Batches that a sink is done with. Using them again spares the allocator, which would keep
 /// handing their pages back to the system.
@@ -66,7 +48,7 @@ impl Spares {
     }
 
     pub fn give_back(&self, batch: Batch) {
-        if batch.bytes() < 1 << 20 {
+        if batch.bytes() < MAX_SPARE_BYTES {
             self.batches.lock().unwrap_or_else(PoisonError::into_inner).push(batch);
         }
     }
@@ -75,7 +57,7 @@ impl Spares {
         let spare = self.batches.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let mut batch = spare.unwrap_or_else(|| Batch::new(&self.outline));
         batch.clear();
-        batch.nodes.extend([Stored::Bool(false), Stored::Bool(true)]);
+        batch.nodes.extend(INITIAL_NODES);
         batch
     }
 }
@@ -88,6 +70,7 @@ pub(crate) enum Formulas {
     AsWritten,
 }
 
+/// Fills one batch after another.
 pub(crate) struct Builder<'a> {
     pub(super) batch: Batch,
     /// False for the unreduced grounding, which keeps its connectives and comparisons as written.
@@ -99,14 +82,21 @@ pub(crate) struct Builder<'a> {
     pub(super) budget: &'a Budget,
 }
 
-/// A state of the builder to go back to.
+/// A state of the builder to go back to: the length of each table of its batch.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark([u32; 4]);
+pub(crate) struct Mark {
+    nodes: u32,
+    operands: u32,
+    indices: u32,
+    reals: u32,
+}
 
 /// A conjunction or disjunction that is being built.
 pub(crate) struct OpenJunction {
     kind: Junction,
+    /// Where its operands start in `pending`.
     start: usize,
+    /// Whether it has an operand that gives it its truth.
     decided: bool,
     mark: Mark,
 }
@@ -131,7 +121,7 @@ impl<'a> Builder<'a> {
     /// The nodes that were made, the two constants aside.
     #[inline]
     pub fn made(&self) -> usize {
-        self.batch.nodes.len() - 2
+        self.batch.nodes.len() - INITIAL_NODES.len()
     }
 
     /// Hands over the batch, and starts another.
@@ -143,7 +133,8 @@ impl<'a> Builder<'a> {
 
     /// Hands over the last batch.
     pub fn into_batch(self) -> Result<Batch> {
-        self.budget.add_nodes(self.made()).map(|()| self.batch)
+        self.budget.add_nodes(self.made())?;
+        Ok(self.batch)
     }
 
     /// Fails if the batch has grown past a limit. Loops call it once for each round.
@@ -153,35 +144,40 @@ impl<'a> Builder<'a> {
             return Ok(());
         }
         self.budget.expect_nodes(self.made() as f64)?;
-        self.growth.check(&self.batch, 8 * self.pending.capacity(), self.budget)
+        // They count twice, as closing a junction copies them into the batch.
+        let pending_bytes = 2 * size_of::<NodeId>() * self.pending.capacity();
+        self.growth.check(&self.batch, pending_bytes, self.budget)
     }
 
     #[inline(always)]
     pub fn mark(&self) -> Mark {
-        let batch = &self.batch;
-        Mark(
-            [batch.nodes.len(), batch.operands.len(), batch.indices.len(), batch.reals.len()]
-                .map(|len| len as u32),
-        )
+        Mark {
+            nodes: self.batch.nodes.len() as u32,
+            operands: self.batch.operands.len() as u32,
+            indices: self.batch.indices.len() as u32,
+            reals: self.batch.reals.len() as u32,
+        }
     }
 
     /// Forgets the nodes made since `mark`.
     #[inline]
-    pub fn rewind(&mut self, Mark(lengths): Mark) {
-        self.batch.nodes.truncate(lengths[0] as usize);
-        self.batch.operands.truncate(lengths[1] as usize);
-        self.batch.indices.truncate(lengths[2] as usize);
-        self.batch.reals.truncate(lengths[3] as usize);
+    pub fn rewind(&mut self, mark: Mark) {
+        self.batch.nodes.truncate(mark.nodes as usize);
+        self.batch.operands.truncate(mark.operands as usize);
+        self.batch.indices.truncate(mark.indices as usize);
+        self.batch.reals.truncate(mark.reals as usize);
     }
 
     /// Asserts a formula, or each conjunct of it.
     #[inline(always)]
     pub fn assert(&mut self, formula: NodeId, sentence: Option<usize>) {
         if !matches!(self.batch.nodes[formula.index()], Stored::Operation(Operator::And, _)) {
-            return self.batch.assertions.push(Assertion::new(formula, sentence));
+            self.batch.assertions.push(Assertion::new(formula, sentence));
+            return;
         }
         for at in 0..self.batch.operands(formula).len() {
-            self.batch.assertions.push(Assertion::new(self.batch.operands(formula)[at], sentence));
+            let conjunct = self.batch.operands(formula)[at];
+            self.batch.assertions.push(Assertion::new(conjunct, sentence));
         }
     }
 
@@ -189,13 +185,13 @@ impl<'a> Builder<'a> {
     pub fn constant(&mut self, constant: Constant) -> NodeId {
         match constant {
             Constant::Bool(value) => truth(value),
-            other => self.batch.push(Content::Constant(other)),
+            other => self.batch.push(NodeData::Constant(other)),
         }
     }
 
     #[inline]
     pub(super) fn as_constant(&self, id: NodeId) -> Option<Constant> {
-        if let Content::Constant(constant) = self.batch.content(id) { Some(constant) } else { None }
+        if let NodeData::Constant(constant) = self.batch.data(id) { Some(constant) } else { None }
     }
 
     /// The value of a symbol on a tuple if that is known, and otherwise the cell.
@@ -207,36 +203,39 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// A symbol on a tuple on which it is not known.
     #[inline(always)]
     pub fn cell(
         &mut self,
         symbol: SymbolId,
         indices: impl ExactSizeIterator<Item = u32>,
     ) -> NodeId {
-        let indices = Run::appended(&mut self.batch.indices, indices);
+        let indices = Extent::appended(&mut self.batch.indices, indices);
         self.batch.store(Stored::Cell(symbol, indices))
     }
 
     /// The negation of a formula that is known not to simplify.
     #[inline(always)]
     pub fn not_atom(&mut self, atom: NodeId) -> NodeId {
-        self.batch.push(Content::Operation(Operator::Not, &[atom]))
+        self.batch.push(NodeData::Operation(Operator::Not, &[atom]))
     }
 
+    /// A node as it is given, without simplifying.
     #[inline]
     pub(super) fn operation(&mut self, operator: Operator, operands: &[NodeId]) -> NodeId {
         debug_assert!(
             !operator.takes_only_terms() || !operands.contains(&FALSE),
             "the placeholder of an undefined term is an operand of {operator:?}"
         );
-        self.batch.push(Content::Operation(operator, operands))
+        self.batch.push(NodeData::Operation(operator, operands))
     }
 
     /// Whether two nodes are plainly the same.
     #[inline]
     pub(super) fn same(&self, a: NodeId, b: NodeId) -> bool {
-        match (self.batch.content(a), self.batch.content(b)) {
-            (Content::Cell(a, left), Content::Cell(b, right)) => {
+        match (self.batch.data(a), self.batch.data(b)) {
+            (NodeData::Cell(a, left), NodeData::Cell(b, right)) => {
+                // Tuples are short, and a loop beats a call to `memcmp`.
                 a == b && left.iter().zip(right).all(|(a, b)| a == b)
             }
             (a, b) => a == b,
@@ -245,8 +244,10 @@ impl<'a> Builder<'a> {
 
     #[inline]
     pub fn not(&mut self, formula: NodeId) -> NodeId {
+        if !self.simplifies {
+            return self.operation(Operator::Not, &[formula]);
+        }
         match self.batch.nodes[formula.index()] {
-            _ if !self.simplifies => self.operation(Operator::Not, &[formula]),
             Stored::Bool(value) => truth(!value),
             Stored::Operation(Operator::Not, _) => self.batch.operands(formula)[0],
             Stored::Operation(Operator::Compare(comparison), sides) => {
@@ -278,28 +279,40 @@ impl<'a> Builder<'a> {
         junction.decided
     }
 
+    /// Ends the junction that was opened last.
     #[inline(always)]
-    pub fn close(&mut self, OpenJunction { kind, start, decided, mark }: OpenJunction) -> NodeId {
-        let result = match self.pending[start..] {
-            _ if decided => truth(kind.decisive()),
-            [] => truth(kind.neutral()),
-            [only] => only,
-            ref operands => self.batch.push(Content::Operation(kind.into(), operands)),
+    pub fn close(&mut self, junction: OpenJunction) -> NodeId {
+        let OpenJunction { kind, start, decided, mark } = junction;
+        let result = if decided {
+            truth(kind.decisive())
+        } else {
+            match &self.pending[start..] {
+                [] => truth(kind.neutral()),
+                [only] => *only,
+                operands => self.batch.push(NodeData::Operation(kind.into(), operands)),
+            }
         };
         self.pending.truncate(start);
-        if result <= TRUE {
+        let is_constant = result <= TRUE;
+        if is_constant {
             self.rewind(mark);
         }
         result
     }
 
+    /// The conjunction or disjunction of nodes that are made already.
     pub fn junction(
         &mut self,
         kind: Junction,
         operands: impl IntoIterator<Item = NodeId>,
     ) -> NodeId {
         let mut junction = self.open(kind);
-        operands.into_iter().any(|operand| self.add(&mut junction, operand));
+        for operand in operands {
+            let decided = self.add(&mut junction, operand);
+            if decided {
+                break;
+            }
+        }
         self.close(junction)
     }
 
@@ -314,8 +327,10 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn iff(&mut self, a: NodeId, b: NodeId) -> NodeId {
+        if !self.simplifies {
+            return self.operation(Operator::Iff, &[a, b]);
+        }
         match (a, b) {
-            _ if !self.simplifies => self.operation(Operator::Iff, &[a, b]),
             (TRUE, other) | (other, TRUE) => other,
             (FALSE, other) | (other, FALSE) => self.not(other),
             _ if self.same(a, b) => TRUE,
@@ -323,6 +338,7 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// `a` where the condition holds, and otherwise `b`. They are both formulas or both terms.
     pub(super) fn if_then_else(&mut self, condition: NodeId, a: NodeId, b: NodeId) -> NodeId {
         match (condition, a, b) {
             (TRUE, ..) => a,
@@ -330,9 +346,13 @@ impl<'a> Builder<'a> {
             _ if self.same(a, b) => a,
             (_, TRUE, _) => self.junction(Junction::Any, [condition, b]),
             (_, _, FALSE) => self.junction(Junction::All, [condition, a]),
-            (_, FALSE, other) | (_, other, TRUE) => {
+            (_, FALSE, _) => {
                 let negation = self.not(condition);
-                self.junction(Junction::All.signed(a == FALSE), [negation, other])
+                self.junction(Junction::All, [negation, b])
+            }
+            (_, _, TRUE) => {
+                let negation = self.not(condition);
+                self.junction(Junction::Any, [negation, a])
             }
             _ => self.operation(Operator::IfThenElse, &[condition, a, b]),
         }

@@ -1,20 +1,29 @@
 //! Merging batches into one grounding.
+//!
+//! Each batch takes two passes. One, from the last node to the first, finds the nodes that an
+//! assertion uses. The other copies those, operands first, and makes one node of equal ones
+//! (hash-consing).
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashSet;
 
-use super::batch::{Batch, Content, Operator};
-use super::builder::Growth;
-use super::grounding::{Grounding, spread};
+use super::batch::{Batch, NodeData, Operator};
+use super::grounding::Grounding;
+use super::growth::Growth;
 use super::node::{Assertion, Node, NodeId};
+use super::outline::Outline;
 use super::report::Report;
-use super::sink::{Outline, Sink};
+use super::sink::Sink;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::logic::vocabulary::SymbolId;
 
+/// A batch with more nodes than this counts against the memory limit while it is copied.
+const LARGE_BATCH: usize = 1 << 16;
+
 /// Keeps the nodes that are used, and makes one node of equal cells and terms.
 pub(crate) struct Collector<'a> {
+    /// `None` until the sink is started.
     grounding: Option<Grounding>,
     /// The applications whose cells are there: a symbol, and its constant arguments.
     covered: HashSet<(SymbolId, Vec<Option<u32>>)>,
@@ -28,30 +37,18 @@ impl<'a> Collector<'a> {
     }
 
     pub fn into_grounding(self, report: Report) -> Grounding {
-        Grounding { report, ..self.grounding.expect("a sink is started first") }
+        let mut grounding = self.grounding.expect("a sink is started first");
+        grounding.report = report;
+        grounding
     }
 
     #[inline]
-    fn add(&mut self, grounding: &mut Grounding, content: Content<'_>) -> Result<NodeId> {
+    fn add(&mut self, grounding: &mut Grounding, data: NodeData<'_>) -> Result<NodeId> {
         if self.growth.is_due(&grounding.batch) {
-            // While the table grows, it is there twice.
-            let extra = 2 * grounding.shared.allocation_size() + 4 * grounding.cells.capacity();
-            self.growth.check(&grounding.batch, extra, self.budget)?;
+            let extra_bytes = grounding.shared_bytes() + grounding.cell_bytes();
+            self.growth.check(&grounding.batch, extra_bytes, self.budget)?;
         }
-        // Junctions are seldom equal, and are most of the nodes.
-        if let Content::Operation(Operator::And | Operator::Or, _) = content {
-            return Ok(grounding.batch.push(content));
-        }
-        let hash = grounding.hash(content);
-        if let Some(id) = grounding.find(hash, content) {
-            return Ok(id);
-        }
-        let id = grounding.batch.push(content);
-        grounding.shared.insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
-        if let Content::Cell(..) = content {
-            grounding.cells.push(id);
-        }
-        Ok(id)
+        Ok(grounding.intern(data))
     }
 
     /// Adds the open cells that a symbol on these arguments may stand for.
@@ -72,47 +69,62 @@ impl<'a> Collector<'a> {
         let mut meter = self.budget.meter();
         for tuple in reach.open_tuples() {
             meter.spend(4)?;
-            self.add(grounding, Content::Cell(symbol, &tuple))?;
+            self.add(grounding, NodeData::Cell(symbol, &tuple))?;
         }
         Ok(())
     }
 
+    /// Copies some assertions of a batch, with the nodes that they use.
     fn absorb(
         &mut self,
         grounding: &mut Grounding,
         batch: &Batch,
         assertions: &[Assertion],
     ) -> Result<()> {
-        let mut used = FixedBitSet::with_capacity(batch.len());
-        used.extend(assertions.iter().map(|assertion| assertion.node.index()));
-        for id in (0..batch.len() as u32).rev().map(NodeId) {
-            if used.contains(id.index()) {
-                batch.operands(id).iter().for_each(|operand| used.insert(operand.index()));
-            }
-        }
-        let _claim =
-            self.budget.claim_bytes(if batch.len() > 1 << 16 { batch.bytes() } else { 0 })?;
-        let (mut moved, mut operands) = (vec![NodeId(0); batch.len()], Vec::new());
+        let used = used_nodes(batch, assertions);
+        let batch_bytes = if batch.len() > LARGE_BATCH { batch.bytes() } else { 0 };
+        let _claim = self.budget.claim_bytes(batch_bytes)?;
+        // For each node of the batch that is used, its id in the grounding.
+        let mut new_ids = vec![NodeId(0); batch.len()];
+        let mut operands = Vec::new();
         let mut meter = self.budget.meter();
         for index in used.ones() {
             meter.spend(2)?;
-            moved[index] = match batch.content(NodeId(index as u32)) {
-                Content::Operation(operator, old) => {
+            new_ids[index] = match batch.data(NodeId(index as u32)) {
+                NodeData::Operation(operator, old) => {
                     operands.clear();
-                    operands.extend(old.iter().map(|operand| moved[operand.index()]));
+                    operands.extend(old.iter().map(|operand| new_ids[operand.index()]));
                     if let Operator::Apply(symbol) = operator {
                         self.cover(grounding, symbol, &operands)?;
                     }
-                    self.add(grounding, Content::Operation(operator, &operands))?
+                    self.add(grounding, NodeData::Operation(operator, &operands))?
                 }
                 leaf => self.add(grounding, leaf)?,
             };
         }
-        let moved =
-            assertions.iter().map(|old| Assertion::new(moved[old.node.index()], old.sentence()));
-        grounding.batch.assertions.extend(moved);
-        self.growth.check(&grounding.batch, 2 * grounding.shared.allocation_size(), self.budget)
+        grounding.batch.assertions.reserve(assertions.len());
+        for assertion in assertions {
+            let node = new_ids[assertion.node.index()];
+            grounding.batch.assertions.push(Assertion::new(node, assertion.sentence()));
+        }
+        self.growth.check(&grounding.batch, grounding.shared_bytes(), self.budget)
     }
+}
+
+/// The nodes of a batch that the assertions depend on.
+fn used_nodes(batch: &Batch, assertions: &[Assertion]) -> FixedBitSet {
+    let mut used = FixedBitSet::with_capacity(batch.len());
+    for assertion in assertions {
+        used.insert(assertion.node.index());
+    }
+    for index in (0..batch.len()).rev() {
+        if used.contains(index) {
+            for operand in batch.operands(NodeId(index as u32)) {
+                used.insert(operand.index());
+            }
+        }
+    }
+    used
 }
 
 impl Sink for Collector<'_> {
@@ -127,7 +139,9 @@ impl Sink for Collector<'_> {
         if let [.., last] = assertions
             && let Node::Bool(false) = batch.node(last.node)
         {
-            (grounding, assertions) = (Grounding::new(&batch.outline), std::slice::from_ref(last));
+            // Nothing else matters any more.
+            grounding = Grounding::new(&batch.outline);
+            assertions = std::slice::from_ref(last);
         }
         self.absorb(&mut grounding, batch, assertions)?;
         self.grounding = Some(grounding);

@@ -2,14 +2,17 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::batch::{Batch, Content, Operator};
+use super::batch::{Batch, NodeData, Operator};
 use super::collector::Collector;
 use super::grounding::Grounding;
+use super::growth::check_ids_fit;
 use super::node::{Assertion, Node, NodeId};
+use super::outline::Outline;
 use super::report::Report;
-use super::sink::{Outline, Sink};
+use super::sink::Sink;
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Limit, Result};
+use crate::base::diagnostic::abridged;
+use crate::base::error::{Error, Result};
 use crate::logic::structure::Structure;
 use crate::logic::tuple::{Tuple, values_of};
 use crate::logic::value::Constant;
@@ -32,6 +35,7 @@ use crate::logic::vocabulary::{SymbolId, TypeId, TypeKind};
 #[derive(Debug)]
 pub struct GroundingBuilder {
     batch: Batch,
+    /// The [type](Batch::type_of) of each node.
     types: Vec<TypeId>,
 }
 
@@ -42,9 +46,12 @@ impl GroundingBuilder {
     /// If a type has no domain.
     pub fn new(structure: &Structure) -> Result<Self> {
         let vocabulary = structure.vocabulary();
-        vocabulary.types().try_for_each(|ty| structure.required_domain(ty).map(drop))?;
-        let all = (0..vocabulary.symbols().len()).collect();
-        let outline = Outline::new(structure.clone(), None, FixedBitSet::new(), all);
+        for ty in vocabulary.types() {
+            structure.required_domain(ty)?;
+        }
+        // Any symbol may be applied to open arguments.
+        let consulted = (0..vocabulary.symbols().len()).collect();
+        let outline = Outline::new(structure.clone(), None, FixedBitSet::new(), consulted);
         Ok(Self { batch: Batch::new(&outline), types: Vec::new() })
     }
 
@@ -55,12 +62,15 @@ impl GroundingBuilder {
     pub fn value(&mut self, symbol: SymbolId, arguments: impl Tuple) -> Result<NodeId> {
         let structure = self.batch.structure();
         let name = structure.vocabulary().checked_symbol(symbol)?.name();
-        let indices = structure.indices(symbol, &values_of(&arguments));
-        let indices = indices.ok_or_else(|| {
-            Error::argument(format!("the arguments are not in the domain of `{name}`"))
-        })?;
-        let known = structure.table(symbol).and_then(|table| table.get(&indices));
-        self.push(known.map_or(Content::Cell(symbol, &indices), Content::Constant))
+        let Some(indices) = structure.indices(symbol, &values_of(&arguments)) else {
+            return Err(Error::argument(format!(
+                "the arguments are not in the domain of `{name}`"
+            )));
+        };
+        match structure.table(symbol).and_then(|table| table.get(&indices)) {
+            Some(known) => self.push(NodeData::Constant(known)),
+            None => self.push(NodeData::Cell(symbol, &indices)),
+        }
     }
 
     /// Adds a node whose operands were added before.
@@ -69,18 +79,16 @@ impl GroundingBuilder {
     /// If it is ill-typed or has too few operands.
     pub fn add(&mut self, node: Node<'_>) -> Result<NodeId> {
         let (operator, operands) = match node {
-            Node::Bool(truth) => return self.push(Content::Constant(Constant::Bool(truth))),
-            Node::Int(integer) => return self.push(Content::Constant(Constant::Int(integer))),
-            Node::Real(real) => return self.push(Content::Constant(Constant::Real(real))),
+            Node::Bool(truth) => return self.push(NodeData::Constant(Constant::Bool(truth))),
+            Node::Int(integer) => return self.push(NodeData::Constant(Constant::Int(integer))),
+            Node::Real(real) => return self.push(NodeData::Constant(Constant::Real(real))),
             Node::Element(ty, index) => {
                 self.batch.structure().vocabulary().check_type(ty)?;
-                let domain = self
-                    .batch
-                    .structure()
-                    .domain(ty)
-                    .filter(|domain| ty.kind() == TypeKind::Names && index < domain.size());
-                domain.ok_or_else(|| malformed(node))?;
-                return self.push(Content::Constant(Constant::Element(ty, index)));
+                let size = self.batch.structure().domain(ty).map_or(0, |domain| domain.size());
+                if ty.kind() != TypeKind::Names || index >= size {
+                    return Err(malformed(node));
+                }
+                return self.push(NodeData::Constant(Constant::Element(ty, index)));
             }
             Node::Cell(cell) => {
                 return self.value(cell.symbol(), cell.arguments().collect::<Vec<_>>());
@@ -108,12 +116,10 @@ impl GroundingBuilder {
             Node::Min(conditions, terms) => (Operator::Min, [conditions, terms].concat()),
             Node::Max(conditions, terms) => (Operator::Max, [conditions, terms].concat()),
         };
-        let types: Option<Vec<TypeId>> =
-            operands.iter().map(|id| self.types.get(id.index()).copied()).collect();
-        if !types.is_some_and(|types| self.accepts(operator, &types, &operands)) {
+        if !self.accepts(operator, &operands) {
             return Err(malformed(node));
         }
-        self.push(Content::Operation(operator, &operands))
+        self.push(NodeData::Operation(operator, &operands))
     }
 
     /// Asserts a formula, as coming from the sentence with this index.
@@ -148,66 +154,74 @@ impl GroundingBuilder {
         Ok(collector.into_grounding(Report::default()))
     }
 
-    fn push(&mut self, content: Content<'_>) -> Result<NodeId> {
-        let operands = if let Content::Operation(_, operands) = content { operands } else { &[] };
-        if self.batch.entries() + operands.len() > 1 << 31 {
-            return Err(Error::limit(
-                Limit::Nodes,
-                "the grounding is too large for ids of 32 bits",
-            ));
-        }
-        let id = self.batch.push(content);
-        let passes_type_on =
-            matches!(content, Content::Operation(operator, _) if operator.passes_type_on());
-        self.types.push(if passes_type_on {
-            self.types[operands[operands.len() - 1].index()]
-        } else {
-            self.batch.type_of(id)
-        });
+    fn push(&mut self, data: NodeData<'_>) -> Result<NodeId> {
+        let operands = if let NodeData::Operation(_, operands) = data { operands } else { &[] };
+        check_ids_fit(self.batch.entries() + operands.len())?;
+        let id = self.batch.push(data);
+        let ty = match data {
+            // Asking the batch would take time in the depth of the term.
+            NodeData::Operation(operator, [.., last]) if operator.passes_type_on() => {
+                self.types[last.index()]
+            }
+            _ => self.batch.type_of(id),
+        };
+        self.types.push(ty);
         Ok(id)
     }
 
-    fn accepts(&self, operator: Operator, types: &[TypeId], operands: &[NodeId]) -> bool {
-        let formulas = |types: &[TypeId]| types.iter().all(|&ty| ty == TypeId::BOOL);
-        let numbers = |types: &[TypeId]| types.iter().all(|&ty| ty.is_numeric() && ty == types[0]);
-        let (first, second) = types.split_at(types.len() / 2);
+    /// Whether the operands are nodes of this builder, of the types that the operator needs.
+    /// Where [`Node`] fixes their number, they are that many.
+    fn accepts(&self, operator: Operator, operands: &[NodeId]) -> bool {
+        let mut types = Vec::with_capacity(operands.len());
+        for operand in operands {
+            let Some(&ty) = self.types.get(operand.index()) else { return false };
+            types.push(ty);
+        }
         match operator {
-            Operator::Apply(symbol) => {
-                self.batch.structure().vocabulary().checked_symbol(symbol).is_ok_and(|symbol| {
-                    let is_open = operands
-                        .iter()
-                        .any(|&id| !matches!(self.batch.content(id), Content::Constant(_)));
-                    let is_inhabited = |&ty: &TypeId| {
-                        self.batch.structure().domain(ty).is_some_and(|domain| !domain.is_empty())
-                    };
-                    is_open
-                        && symbol.arguments().iter().all(is_inhabited)
-                        && symbol
-                            .arguments()
-                            .iter()
-                            .map(|ty| ty.widened())
-                            .eq(types.iter().copied())
-                })
-            }
-            Operator::Not | Operator::Iff => formulas(types),
-            Operator::And | Operator::Or => types.len() > 1 && formulas(types),
-            Operator::Count => !types.is_empty() && formulas(types),
-            Operator::IfThenElse => formulas(first) && second[0] == second[1],
-            Operator::Compare(comparison) => {
-                numbers(types) || !comparison.is_order() && first == second && !formulas(types)
-            }
-            Operator::Sum | Operator::Product => types.len() > 1 && numbers(types),
-            Operator::Negate | Operator::Abs | Operator::Divide => numbers(types),
+            Operator::Apply(symbol) => self.accepts_arguments(symbol, operands, &types),
+            Operator::Not | Operator::Iff => are_formulas(&types),
+            Operator::And | Operator::Or => types.len() > 1 && are_formulas(&types),
+            Operator::Count => !types.is_empty() && are_formulas(&types),
+            Operator::IfThenElse => types[0] == TypeId::BOOL && types[1] == types[2],
+            Operator::Compare(comparison) if comparison.is_order() => are_like_numbers(&types),
+            Operator::Compare(_) => types[0] == types[1] && types[0] != TypeId::BOOL,
+            Operator::Sum | Operator::Product => types.len() > 1 && are_like_numbers(&types),
+            Operator::Negate | Operator::Abs | Operator::Divide => are_like_numbers(&types),
             Operator::Remainder | Operator::ToReal => types.iter().all(|&ty| ty == TypeId::INT),
             Operator::Min | Operator::Max => {
-                !types.is_empty() && formulas(first) && numbers(second)
+                let (conditions, terms) = types.split_at(types.len() / 2);
+                !terms.is_empty() && are_formulas(conditions) && are_like_numbers(terms)
             }
         }
     }
+
+    /// Whether the arguments, which have these types, fit a [`Node::Apply`] of the symbol.
+    fn accepts_arguments(&self, symbol: SymbolId, arguments: &[NodeId], types: &[TypeId]) -> bool {
+        let structure = self.batch.structure();
+        let Ok(symbol) = structure.vocabulary().checked_symbol(symbol) else { return false };
+        if symbol.arguments().len() != types.len() {
+            return false;
+        }
+        for (&needed, &found) in symbol.arguments().iter().zip(types) {
+            let has_elements = structure.domain(needed).is_some_and(|domain| !domain.is_empty());
+            if !has_elements || needed.widened() != found {
+                return false;
+            }
+        }
+        // On constants alone, it would be a cell.
+        arguments.iter().any(|&id| !matches!(self.batch.data(id), NodeData::Constant(_)))
+    }
+}
+
+fn are_formulas(types: &[TypeId]) -> bool {
+    types.iter().all(|&ty| ty == TypeId::BOOL)
+}
+
+/// Whether they are all integers or all reals.
+fn are_like_numbers(types: &[TypeId]) -> bool {
+    types.iter().all(|&ty| ty.is_numeric() && ty == types[0])
 }
 
 fn malformed(node: Node<'_>) -> Error {
-    Error::argument(crate::base::diagnostic::abridged(format!(
-        "the operands do not fit the node {node:?}"
-    )))
+    Error::argument(abridged(format!("the operands do not fit the node {node:?}")))
 }

@@ -18,7 +18,8 @@ pub(crate) enum Combinations {
 }
 
 impl Grounding {
-    /// Helpers do not count.
+    /// In how many ways the cells that are neither known nor used can be filled. Helpers do not
+    /// count.
     pub(crate) fn free_combinations(&self) -> Combinations {
         let structure = self.structure();
         let vocabulary = structure.vocabulary();
@@ -50,6 +51,7 @@ impl Grounding {
     }
 }
 
+/// The product of the powers, if it fits.
 fn product(powers: &BTreeMap<usize, u128>) -> Option<u128> {
     let mut product: u128 = 1;
     for (&values, &cells) in powers {

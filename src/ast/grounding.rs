@@ -4,10 +4,11 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::batch::{Batch, Content};
+use super::batch::{Batch, NodeData, Operator};
 use super::node::{Assertion, Cell, Node, NodeId};
+use super::outline::Outline;
 use super::report::Report;
-use super::sink::{Outline, Sink};
+use super::sink::Sink;
 use crate::base::error::Result;
 use crate::bits::Indices;
 use crate::logic::structure::Structure;
@@ -25,16 +26,24 @@ use crate::logic::vocabulary::{SymbolId, TypeId};
 pub struct Grounding {
     pub(super) batch: Batch,
     /// In increasing order.
-    pub(super) cells: Vec<NodeId>,
-    /// The nodes that are shared, each with part of its hash, so that growing reads no node.
-    pub(super) shared: HashTable<(u32, NodeId)>,
-    pub(super) hasher: DefaultHashBuilder,
+    cells: Vec<NodeId>,
+    /// All nodes but junctions, to be found by what they are.
+    shared: HashTable<SharedNode>,
+    hasher: DefaultHashBuilder,
     pub(super) report: Report,
 }
 
-/// A hash for the table from the part that is kept.
-pub(super) fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+/// An entry of the table of shared nodes.
+#[derive(Clone, Copy, Debug)]
+struct SharedNode {
+    /// Half of the node's hash is kept, so that growing the table reads no node.
+    hash: u32,
+    id: NodeId,
+}
+
+/// A hash for the table, which uses bits at both ends, from the half that is kept.
+fn spread(hash: u32) -> u64 {
+    (u64::from(hash) << 32) | u64::from(hash)
 }
 
 impl Grounding {
@@ -91,7 +100,8 @@ impl Grounding {
         self.batch.type_of(id)
     }
 
-    /// Every cell that the assertions can depend on, with those that a [`Node::Apply`] may stand for.
+    /// Every cell that the assertions can depend on, with those that a [`Node::Apply`] may stand
+    /// for.
     pub fn cells(&self) -> impl ExactSizeIterator<Item = (NodeId, Cell<'_>)> {
         self.cells.iter().map(|&id| match self.node(id) {
             Node::Cell(cell) => (id, cell),
@@ -103,8 +113,8 @@ impl Grounding {
     /// It comes before every [`Node::Apply`] that may stand for it.
     pub fn find_cell(&self, symbol: SymbolId, arguments: impl Tuple) -> Option<NodeId> {
         let indices: Indices = self.structure().indices(symbol, &values_of(&arguments))?;
-        let content = Content::Cell(symbol, &indices);
-        self.find(self.hash(content), content)
+        let data = NodeData::Cell(symbol, &indices);
+        self.find(self.hash(data), data)
     }
 
     /// Gives the grounding to a sink, as one batch.
@@ -122,50 +132,54 @@ impl Grounding {
         &self.batch
     }
 
-    /// Names the sentence of an assertion in an error that arose from it.
-    #[cfg(feature = "cnf")]
-    pub(crate) fn blame(&self, error: crate::Error, assertion: Assertion) -> crate::Error {
-        match assertion.sentence() {
-            Some(index) => self.outline().blame(error, index),
-            None => error,
-        }
-    }
-
-    /// Names the first sentence that depends on a node in an error that arose from it.
-    #[cfg(feature = "cnf")]
-    pub(crate) fn blame_node(&self, error: crate::Error, culprit: NodeId) -> crate::Error {
-        let symbol = match self.node(culprit) {
-            Node::Cell(cell) => Some(cell.symbol()),
-            _ => None,
-        };
-        let mut depends = vec![false; self.nodes().len()];
-        for (id, node) in self.nodes().skip(culprit.index()) {
-            let may_stand_for_it = matches!(node, Node::Apply(own, _) if Some(own) == symbol);
-            depends[id.index()] = id == culprit
-                || may_stand_for_it
-                || self.operands(id).iter().any(|operand| depends[operand.index()]);
-        }
-        let mut assertions = self.assertions().iter().filter(|each| each.sentence().is_some());
-        match assertions.find(|assertion| depends[assertion.node().index()]) {
-            Some(&assertion) => self.blame(error, assertion),
-            None => error,
-        }
-    }
-
     pub(super) fn new(outline: &Outline) -> Self {
-        let (cells, shared, hasher, report) = Default::default();
-        Self { batch: Batch::new(outline), cells, shared, hasher, report }
+        Self {
+            batch: Batch::new(outline),
+            cells: Vec::new(),
+            shared: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            report: Report::default(),
+        }
     }
 
+    /// Adds a node, or finds the equal one that is there already.
     #[inline]
-    pub(super) fn hash(&self, content: Content<'_>) -> u32 {
-        (self.hasher.hash_one(content) >> 32) as u32
-    }
-
-    #[inline]
-    pub(super) fn find(&self, hash: u32, content: Content<'_>) -> Option<NodeId> {
+    pub(super) fn intern(&mut self, data: NodeData<'_>) -> NodeId {
+        // Junctions are seldom equal, and are most of the nodes.
+        if let NodeData::Operation(Operator::And | Operator::Or, _) = data {
+            return self.batch.push(data);
+        }
+        let hash = self.hash(data);
+        if let Some(id) = self.find(hash, data) {
+            return id;
+        }
+        let id = self.batch.push(data);
         self.shared
-            .find(spread(hash), |&(own, id)| own == hash && self.batch.content(id) == content)
-            .map(|&(_, id)| id)
+            .insert_unique(spread(hash), SharedNode { hash, id }, |entry| spread(entry.hash));
+        if let NodeData::Cell(..) = data {
+            self.cells.push(id);
+        }
+        id
+    }
+
+    /// The bytes that the table of shared nodes may take. While it grows, it is there twice.
+    pub(super) fn shared_bytes(&self) -> usize {
+        2 * self.shared.allocation_size()
+    }
+
+    /// The bytes of the list of cells.
+    pub(super) fn cell_bytes(&self) -> usize {
+        size_of::<NodeId>() * self.cells.capacity()
+    }
+
+    #[inline]
+    fn hash(&self, data: NodeData<'_>) -> u32 {
+        (self.hasher.hash_one(data) >> 32) as u32
+    }
+
+    #[inline]
+    fn find(&self, hash: u32, data: NodeData<'_>) -> Option<NodeId> {
+        let is_it = |entry: &SharedNode| entry.hash == hash && self.batch.data(entry.id) == data;
+        Some(self.shared.find(spread(hash), is_it)?.id)
     }
 }

@@ -1,16 +1,28 @@
-//! The ground AST, and the builders that fill it. Nothing here knows how sentences are instantiated.
+//! The ground AST, and the builders that fill it. Nothing here knows how sentences are
+//! instantiated.
+//!
+//! A grounder makes nodes with a [`Builder`](builder::Builder), which simplifies them as they are
+//! made and stores them in a [`Batch`](batch::Batch). Each full batch goes to a [`Sink`](sink::Sink).
+//! One sink is the [`Collector`](collector::Collector), which merges the batches into a
+//! [`Grounding`](grounding::Grounding).
 
 pub(crate) mod batch;
+#[cfg(feature = "cnf")]
+mod blame;
 pub(crate) mod builder;
 pub(crate) mod collector;
 pub(crate) mod custom;
 #[cfg(any(feature = "cnf", feature = "smt"))]
 pub(crate) mod free;
 pub(crate) mod grounding;
+mod growth;
 mod model;
 pub(crate) mod node;
 mod numbers;
+pub(crate) mod outline;
 pub(crate) mod partial;
 mod reach;
 pub(crate) mod report;
 pub(crate) mod sink;
+#[cfg(test)]
+mod tests;

@@ -2,10 +2,10 @@
 
 use super::grounding::Grounding;
 use super::node::{Cell, NodeId};
-use super::sink::Outline;
+use super::outline::Outline;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::logic::load::EntryBuilder;
+use crate::logic::entries::EntryBuilder;
 use crate::logic::structure::Structure;
 use crate::logic::value::Value;
 use crate::logic::vocabulary::SymbolId;
@@ -41,6 +41,13 @@ impl Grounding {
     pub fn partial_model<'v>(
         &self,
         mut values: impl FnMut(NodeId, Cell<'_>) -> Option<Value<'v>>,
+    ) -> Result<Structure> {
+        self.partial_model_dyn(&mut values)
+    }
+
+    fn partial_model_dyn<'v>(
+        &self,
+        values: &mut dyn FnMut(NodeId, Cell<'_>) -> Option<Value<'v>>,
     ) -> Result<Structure> {
         let budget = Budget::unlimited();
         let mut model = ModelBuilder::new(self.outline(), &budget);
@@ -79,13 +86,7 @@ impl Outline {
         let mut model = ModelBuilder::new(self, &budget);
         for (symbol, indices, value) in cells {
             let indices = indices.as_ref();
-            let name = self.structure().vocabulary().checked_symbol(symbol)?.name();
-            let shape = self.structure().shape(symbol)?;
-            if indices.len() != shape.len() || indices.iter().zip(&shape).any(|(at, len)| at >= len)
-            {
-                let message = format!("the indices {indices:?} are not in the domain of `{name}`");
-                return Err(Error::argument(message));
-            }
+            check_indices(self.structure(), symbol, indices)?;
             if model.wants(symbol) {
                 model.add(symbol, indices, value)?;
             }
@@ -94,9 +95,21 @@ impl Outline {
     }
 }
 
+/// Fails unless the indices are a tuple in the domain of the symbol.
+fn check_indices(structure: &Structure, symbol: SymbolId, indices: &[u32]) -> Result<()> {
+    let name = structure.vocabulary().checked_symbol(symbol)?.name();
+    let shape = structure.shape(symbol)?;
+    if indices.len() == shape.len() && indices.iter().zip(&shape).all(|(index, size)| index < size)
+    {
+        return Ok(());
+    }
+    Err(Error::argument(format!("the indices {indices:?} are not in the domain of `{name}`")))
+}
+
 /// Collects the values of cells, over the theory's vocabulary.
 struct ModelBuilder<'a> {
     outline: &'a Outline,
+    /// For each symbol of the theory, its values, if it has any.
     tables: Vec<Option<EntryBuilder<'a>>>,
     budget: &'a Budget,
 }
@@ -107,6 +120,7 @@ impl<'a> ModelBuilder<'a> {
         Self { outline, tables, budget }
     }
 
+    /// Whether the symbol is the theory's. The grounder's helpers come after those.
     fn wants(&self, symbol: SymbolId) -> bool {
         symbol.index() < self.tables.len()
     }
@@ -134,38 +148,5 @@ impl<'a> ModelBuilder<'a> {
             model.merge_table(symbol, table)?;
         }
         Ok(model)
-    }
-}
-
-impl Structure {
-    /// The structure with each open cell at the first element of its range, or zero.
-    pub(crate) fn completed(mut self) -> Result<Self> {
-        let domains = self.without_tables();
-        for symbol in domains.vocabulary().symbols() {
-            let declaration = domains.vocabulary().symbol(symbol);
-            match domains
-                .domain(declaration.range())
-                .map_or(Some(Value::Int(0)), |range| range.get(0))
-            {
-                Some(first) => self.set_remaining(symbol, first)?,
-                None if self.shape(symbol)?.contains(&0) => self.set_function(symbol, [(); 0])?,
-                None => {
-                    return Err(Error::structure(format!(
-                        "`{}` has an empty range, so there is no model",
-                        declaration.name()
-                    )));
-                }
-            }
-        }
-        Ok(self)
-    }
-
-    /// Whether some function has tuples and no value to give them.
-    pub(crate) fn has_impossible_function(&self) -> bool {
-        let is_empty = |ty| self.domain(ty).is_some_and(|domain| domain.is_empty());
-        let symbols = self.vocabulary().symbols().map(|symbol| self.vocabulary().symbol(symbol));
-        symbols.into_iter().any(|symbol| {
-            is_empty(symbol.range()) && !symbol.arguments().iter().copied().any(is_empty)
-        })
     }
 }

@@ -6,6 +6,7 @@ use crate::logic::rational::Rational;
 use crate::logic::structure::Structure;
 use crate::logic::value::{Comparison, Value};
 use crate::logic::vocabulary::{SymbolId, TypeId};
+use crate::syntax::print;
 
 /// A node of a [`Grounding`](crate::Grounding) or [`Batch`](crate::Batch).
 /// Its operands have smaller ids than it has.
@@ -38,7 +39,8 @@ pub enum Node<'a> {
     /// An unknown: an atom, or a function's value on one tuple.
     Cell(Cell<'a>),
     /// A symbol on arguments that are not all constants. Its value is that in the structure, where
-    /// the symbol is known on them, and otherwise that of their cell. Outside its domain it is arbitrary.
+    /// the symbol is known on them, and otherwise that of their cell. Outside its domain it is
+    /// arbitrary.
     Apply(SymbolId, &'a [NodeId]),
     /// A negation.
     Not(NodeId),
@@ -68,7 +70,8 @@ pub enum Node<'a> {
     ToReal(NodeId),
     /// How many of one or more formulas hold.
     Count(&'a [NodeId]),
-    /// Conditions, and as many terms: the least term whose condition holds. It is arbitrary if none does.
+    /// Conditions, and as many terms: the least term whose condition holds. It is arbitrary if none
+    /// does.
     Min(&'a [NodeId], &'a [NodeId]),
     /// Like `Min`, but the greatest.
     Max(&'a [NodeId], &'a [NodeId]),
@@ -122,12 +125,9 @@ impl fmt::Debug for Cell<'_> {
 
 impl fmt::Display for Cell<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}(",
-            crate::syntax::print::name(self.structure.vocabulary().symbol(self.symbol).name())
-        )?;
-        crate::syntax::print::join(f, self.arguments(), ", ")?;
+        let symbol = self.structure.vocabulary().symbol(self.symbol);
+        write!(f, "{}(", print::name(symbol.name()))?;
+        print::join(f, self.arguments(), ", ")?;
         f.write_str(")")
     }
 }
@@ -136,17 +136,21 @@ impl fmt::Display for Cell<'_> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Assertion {
     pub(crate) node: NodeId,
-    /// `u32::MAX` for none.
+    /// An index, or [`NO_SENTENCE`]. An `Option` would make each assertion half as large again.
     sentence: u32,
 }
+
+/// Stands for no sentence.
+const NO_SENTENCE: u32 = u32::MAX;
 
 impl Assertion {
     #[inline]
     pub(crate) fn new(node: NodeId, sentence: Option<usize>) -> Self {
-        Self {
-            node,
-            sentence: sentence.and_then(|index| index.try_into().ok()).unwrap_or(u32::MAX),
-        }
+        let sentence = match sentence {
+            Some(index) => u32::try_from(index).unwrap_or(NO_SENTENCE),
+            None => NO_SENTENCE,
+        };
+        Self { node, sentence }
     }
 
     /// The formula.
@@ -158,6 +162,6 @@ impl Assertion {
     /// The index in [`Theory::sentences`](crate::Theory::sentences) of the sentence that it comes from.
     /// It is `None` for one that comes from the structure, such as a fact.
     pub fn sentence(self) -> Option<usize> {
-        (self.sentence != u32::MAX).then_some(self.sentence as usize)
+        if self.sentence == NO_SENTENCE { None } else { Some(self.sentence as usize) }
     }
 }

@@ -28,6 +28,7 @@ impl Partial {
     /// Its value is false, which is what an atom on an undefined argument is.
     pub const UNDEFINED: Self = Self { value: FALSE, defined: FALSE };
 
+    /// A formula, or a term that is defined everywhere.
     #[inline]
     pub fn total(value: NodeId) -> Self {
         Self { value, defined: TRUE }
@@ -41,11 +42,15 @@ impl Partial {
 }
 
 /// An aggregate that is being built.
+///
+/// A tuple that is certainly in, with a term that is a constant, is folded into `total` or
+/// `extreme`. Each other tuple has its place in `conditions` and `terms`.
 pub(crate) struct Gathering {
     aggregate: Aggregate,
     ty: TypeId,
-    /// The part that is certainly in: a sum, or an extreme.
+    /// For a count or a sum.
     total: Total,
+    /// For a minimum or a maximum.
     extreme: Option<Constant>,
     conditions: Vec<NodeId>,
     terms: Vec<NodeId>,
@@ -55,71 +60,132 @@ pub(crate) struct Gathering {
 
 impl Gathering {
     pub fn new(aggregate: Aggregate, ty: TypeId) -> Self {
-        let (total, extreme, conditions, terms, requirements) = Default::default();
-        Self { aggregate, ty, total, extreme, conditions, terms, requirements }
+        Self {
+            aggregate,
+            ty,
+            total: Total::default(),
+            extreme: None,
+            conditions: Vec::new(),
+            terms: Vec::new(),
+            requirements: Vec::new(),
+        }
+    }
+
+    /// Takes in the term of a tuple that is certainly in.
+    #[inline]
+    fn fold(&mut self, term: Constant) -> Result<()> {
+        match self.aggregate {
+            Aggregate::Count | Aggregate::Sum => self.total.add(term)?,
+            Aggregate::Min | Aggregate::Max => {
+                if self.is_new_extreme(term) {
+                    self.extreme = Some(term);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a value lies beyond the minimum or maximum so far.
+    #[inline]
+    fn is_new_extreme(&self, value: Constant) -> bool {
+        let Some(extreme) = self.extreme else { return true };
+        if self.aggregate == Aggregate::Min { value < extreme } else { value > extreme }
     }
 }
 
 impl Builder<'_> {
+    /// A term whose value is known. `None` is undefined.
     #[inline]
     pub fn known(&mut self, constant: Option<Constant>) -> Partial {
-        constant.map_or(Partial::UNDEFINED, |constant| Partial::total(self.constant(constant)))
+        match constant {
+            Some(constant) => Partial::total(self.constant(constant)),
+            None => Partial::UNDEFINED,
+        }
     }
 
     /// Any operator but a junction, `if`, a quantifier or an aggregate. The result has type `ty`.
     #[inline]
     pub fn combine(&mut self, op: &Op, ty: TypeId, operands: &[Partial]) -> Result<Partial> {
-        if let (
-            &Op::Compare(comparison),
-            &[Partial { value: a, defined: TRUE }, Partial { value: b, defined: TRUE }],
-        ) = (op, operands)
+        // The most common case needs none of the work for undefined operands.
+        if let Op::Compare(comparison) = op
+            && let [a, b] = operands
+            && a.defined == TRUE
+            && b.defined == TRUE
         {
-            return Ok(Partial::total(self.compare(comparison, a, b)));
+            return Ok(Partial::total(self.compare(*comparison, a.value, b.value)));
         }
         self.combine_partial(op, ty, operands)
     }
 
     fn combine_partial(&mut self, op: &Op, ty: TypeId, operands: &[Partial]) -> Result<Partial> {
-        let (mut values, mut defined) = (Nodes::new(), self.open(Junction::All));
+        let operands_defined = self.all_defined(operands);
+        if operands_defined == FALSE {
+            return Ok(Partial::undefined(ty));
+        }
+        let mut values = Nodes::new();
         for operand in operands {
             values.push(operand.value);
-            if operand.defined == FALSE
-                || operand.defined != TRUE && self.add(&mut defined, operand.defined)
-            {
-                self.close(defined);
-                return Ok(Partial::undefined(ty));
-            }
         }
-        let defined = self.close(defined);
-        let result = match *op {
-            Op::Not => Partial::total(self.not(values[0])),
-            Op::Iff => Partial::total(self.iff(values[0], values[1])),
-            Op::Compare(comparison) => {
-                Partial::total(self.compare(comparison, values[0], values[1]))
-            }
-            Op::InType(ty) => {
-                Partial::total(if ty.is_finite() { self.is_element(values[0], ty)? } else { TRUE })
-            }
-            Op::Apply(symbol, _) => self.apply(symbol, &values)?,
-            Op::Sum => Partial::total(self.sum(ty, &values)?),
-            Op::Product => Partial::total(self.product(ty, &values)?),
-            Op::Negate => Partial::total(self.unary(Operator::Negate, values[0])?),
-            Op::Abs => Partial::total(self.unary(Operator::Abs, values[0])?),
-            Op::ToReal => Partial::total(self.unary(Operator::ToReal, values[0])?),
-            Op::Divide => self.divide(Operator::Divide, ty, values[0], values[1])?,
-            Op::Remainder => self.divide(Operator::Remainder, ty, values[0], values[1])?,
-            _ => unreachable!("the grounder handles this operator"),
-        };
+        let result = self.combine_values(op, ty, &values)?;
         if result.defined == FALSE {
             return Ok(Partial::undefined(ty));
         }
-        let defined = self.both(defined, result.defined);
-        Ok(match ty {
-            TypeId::BOOL => Partial::total(self.both(defined, result.value)),
-            _ => Partial { defined, ..result },
-        })
+        let defined = self.both(operands_defined, result.defined);
+        if ty == TypeId::BOOL {
+            // An atom or comparison is false where it is not defined.
+            return Ok(Partial::total(self.both(defined, result.value)));
+        }
+        Ok(Partial { value: result.value, defined })
     }
 
+    /// The formula that all operands are defined. It folds constants even where nothing else is
+    /// simplified.
+    #[inline]
+    fn all_defined(&mut self, operands: &[Partial]) -> NodeId {
+        let mut conjunction = self.open(Junction::All);
+        for operand in operands {
+            if operand.defined == FALSE {
+                self.close(conjunction);
+                return FALSE;
+            }
+            if operand.defined != TRUE {
+                self.add(&mut conjunction, operand.defined);
+            }
+        }
+        self.close(conjunction)
+    }
+
+    /// An operator on operands that are defined. The result says where the operator itself is.
+    #[inline]
+    fn combine_values(&mut self, op: &Op, ty: TypeId, values: &[NodeId]) -> Result<Partial> {
+        let value = match *op {
+            Op::Apply(symbol, _) => return self.apply(symbol, values),
+            Op::Divide => return self.divide(Operator::Divide, ty, values[0], values[1]),
+            Op::Remainder => return self.divide(Operator::Remainder, ty, values[0], values[1]),
+            Op::Not => self.not(values[0]),
+            Op::Iff => self.iff(values[0], values[1]),
+            Op::Compare(comparison) => self.compare(comparison, values[0], values[1]),
+            Op::InType(ty) if ty.is_finite() => self.is_element(values[0], ty)?,
+            Op::InType(_) => TRUE,
+            Op::Sum => self.sum(ty, values)?,
+            Op::Product => self.product(ty, values)?,
+            Op::Negate => self.negate(values[0])?,
+            Op::Abs => self.abs(values[0])?,
+            Op::ToReal => self.real_of(values[0]),
+            Op::Constant(_)
+            | Op::Name(_)
+            | Op::Variable(_)
+            | Op::And
+            | Op::Or
+            | Op::IfThenElse
+            | Op::Forall(_)
+            | Op::Exists(_)
+            | Op::Aggregate(..) => unreachable!("the grounder handles this operator"),
+        };
+        Ok(Partial::total(value))
+    }
+
+    /// A quotient or a remainder, which is defined where the divisor `b` is not zero.
     fn divide(&mut self, operator: Operator, ty: TypeId, a: NodeId, b: NodeId) -> Result<Partial> {
         let defined = match self.as_constant(b) {
             Some(divisor) if divisor.is_zero() => return Ok(Partial::UNDEFINED),
@@ -135,28 +201,29 @@ impl Builder<'_> {
         Ok(Partial { value: self.division(operator, a, b)?, defined })
     }
 
+    /// A symbol on arguments, which is defined where each is in the type of its position.
     fn apply(&mut self, symbol: SymbolId, arguments: &[NodeId]) -> Result<Partial> {
-        let type_at = |builder: &Self, at: usize| {
-            builder.batch.structure().vocabulary().symbol(symbol).arguments()[at]
-        };
-        let (mut indices, mut defined) = (Indices::new(), TRUE);
+        // The indices of the arguments that are constants.
+        let mut indices = Indices::new();
+        let mut defined = TRUE;
         for (at, &argument) in arguments.iter().enumerate() {
-            let ty = type_at(self, at);
-            let Some(constant) = self.as_constant(argument) else {
+            let ty = self.batch.structure().vocabulary().symbol(symbol).arguments()[at];
+            if let Some(constant) = self.as_constant(argument) {
+                let domain = self.batch.structure().required_domain(ty)?;
+                let Some(index) = domain.position(constant) else { return Ok(Partial::UNDEFINED) };
+                indices.push(index);
+            } else {
                 let is_element = self.is_element(argument, ty)?;
                 defined = self.both(is_element, defined);
-                continue;
-            };
-            match self.batch.structure().required_domain(ty)?.position(constant) {
-                Some(index) => indices.push(index),
-                None => return Ok(Partial::UNDEFINED),
             }
         }
-        Ok(match defined {
-            FALSE => Partial::UNDEFINED,
-            _ if indices.len() == arguments.len() => Partial::total(self.value(symbol, &indices)),
-            _ => Partial { value: self.operation(Operator::Apply(symbol), arguments), defined },
-        })
+        if defined == FALSE {
+            return Ok(Partial::UNDEFINED);
+        }
+        if indices.len() == arguments.len() {
+            return Ok(Partial::total(self.value(symbol, &indices)));
+        }
+        Ok(Partial { value: self.operation(Operator::Apply(symbol), arguments), defined })
     }
 
     /// `if` with a condition that is not a constant.
@@ -181,71 +248,81 @@ impl Builder<'_> {
             let requirement = self.if_then_else(condition, term.defined, TRUE);
             gathering.requirements.push(requirement);
         }
-        match (gathering.aggregate, condition, self.as_constant(term.value)) {
-            _ if term.defined == FALSE => {}
-            (Aggregate::Count | Aggregate::Sum, TRUE, Some(constant)) => {
-                gathering.total.add(constant)?
-            }
-            (Aggregate::Sum, _, Some(constant)) if constant.is_zero() => {}
-            (Aggregate::Min, TRUE, Some(constant)) => {
-                gathering.extreme =
-                    Some(gathering.extreme.map_or(constant, |least| least.min(constant)))
-            }
-            (Aggregate::Max, TRUE, Some(constant)) => {
-                gathering.extreme = gathering.extreme.max(Some(constant))
-            }
-            _ => {
-                gathering.conditions.push(condition);
-                gathering.terms.push(term.value);
+        if term.defined != FALSE {
+            match self.as_constant(term.value) {
+                Some(constant) if condition == TRUE => gathering.fold(constant)?,
+                Some(constant) if gathering.aggregate == Aggregate::Sum && constant.is_zero() => {}
+                _ => {
+                    gathering.conditions.push(condition);
+                    gathering.terms.push(term.value);
+                }
             }
         }
         self.check()
     }
 
-    pub fn finish(&mut self, gathering: Gathering) -> Result<Partial> {
-        let Gathering { aggregate, ty, total, extreme, mut conditions, mut terms, requirements } =
-            gathering;
-        if requirements.contains(&FALSE) {
+    /// The aggregate over the tuples that were added.
+    pub fn finish(&mut self, mut gathering: Gathering) -> Result<Partial> {
+        debug_assert_eq!(gathering.conditions.len(), gathering.terms.len());
+        if gathering.requirements.contains(&FALSE) {
             return Ok(Partial::UNDEFINED);
         }
-        let defined = self.junction(Junction::All, requirements);
-        let operator = match aggregate {
-            Aggregate::Min => Operator::Min,
-            Aggregate::Max => Operator::Max,
-            Aggregate::Count | Aggregate::Sum => {
-                let mut parts = Vec::new();
-                if aggregate == Aggregate::Sum {
-                    let zero = self.constant(Constant::number(ty, 0));
-                    parts.extend(
-                        conditions
-                            .iter()
-                            .zip(terms)
-                            .map(|(&condition, term)| self.if_then_else(condition, term, zero)),
-                    );
-                } else if !conditions.is_empty() {
-                    parts.push(self.operation(Operator::Count, &conditions));
-                }
-                parts.push(self.constant(total.finish(ty)?));
-                return Ok(Partial { value: self.sum(ty, &parts)?, defined });
+        let defined = self.junction(Junction::All, std::mem::take(&mut gathering.requirements));
+        match gathering.aggregate {
+            Aggregate::Count => Ok(Partial { value: self.finish_count(gathering)?, defined }),
+            Aggregate::Sum => Ok(Partial { value: self.finish_sum(gathering)?, defined }),
+            Aggregate::Min => Ok(self.finish_extreme(Operator::Min, gathering, defined)),
+            Aggregate::Max => Ok(self.finish_extreme(Operator::Max, gathering, defined)),
+        }
+    }
+
+    fn finish_count(&mut self, gathering: Gathering) -> Result<NodeId> {
+        let mut parts = Nodes::new();
+        if !gathering.conditions.is_empty() {
+            parts.push(self.operation(Operator::Count, &gathering.conditions));
+        }
+        parts.push(self.constant(gathering.total.finish(gathering.ty)?));
+        self.sum(gathering.ty, &parts)
+    }
+
+    /// Each tuple that may be out adds `if condition then term else 0`.
+    fn finish_sum(&mut self, gathering: Gathering) -> Result<NodeId> {
+        let zero = self.constant(Constant::number(gathering.ty, 0));
+        let mut parts = Vec::with_capacity(gathering.terms.len() + 1);
+        for (&condition, &term) in gathering.conditions.iter().zip(&gathering.terms) {
+            parts.push(self.if_then_else(condition, term, zero));
+        }
+        parts.push(self.constant(gathering.total.finish(gathering.ty)?));
+        self.sum(gathering.ty, &parts)
+    }
+
+    /// A minimum or a maximum is defined where its terms are, and some tuple is in.
+    fn finish_extreme(
+        &mut self,
+        operator: Operator,
+        gathering: Gathering,
+        terms_defined: NodeId,
+    ) -> Partial {
+        let mut conditions = Vec::new();
+        let mut terms = Vec::new();
+        for (&condition, &term) in gathering.conditions.iter().zip(&gathering.terms) {
+            let may_matter =
+                self.as_constant(term).is_none_or(|value| gathering.is_new_extreme(value));
+            if may_matter {
+                conditions.push(condition);
+                terms.push(term);
             }
-        };
-        if let Some(extreme) = extreme {
-            let can_beat = |term: NodeId| {
-                self.as_constant(term).is_none_or(|other| {
-                    other != extreme && (other < extreme) == (operator == Operator::Min)
-                })
-            };
-            (conditions, terms) =
-                conditions.into_iter().zip(terms).filter(|&(_, term)| can_beat(term)).unzip();
+        }
+        if let Some(extreme) = gathering.extreme {
             conditions.push(TRUE);
             terms.push(self.constant(extreme));
         }
         let value = match terms[..] {
-            [] => return Ok(Partial::UNDEFINED),
+            [] => return Partial::UNDEFINED,
             [only] => only,
             _ => self.operation(operator, &[&conditions[..], &terms].concat()),
         };
-        let some = self.junction(Junction::Any, conditions);
-        Ok(Partial { value, defined: self.both(defined, some) })
+        let some_tuple_is_in = self.junction(Junction::Any, conditions);
+        Partial { value, defined: self.both(terms_defined, some_tuple_is_in) }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::batch::{Batch, Content};
+use super::batch::{Batch, NodeData};
 use super::node::NodeId;
 use crate::bits::{Indices, all_tuples, volume};
 use crate::logic::table::Table;
@@ -24,9 +24,9 @@ impl Batch {
         let mut fixed = Vec::new();
         let mut shape = Indices::new();
         for (&argument, domain) in arguments.iter().zip(domains) {
-            let index = match self.content(argument) {
-                Content::Constant(constant) => domain.position(constant),
-                Content::Cell(..) | Content::Operation(..) => None,
+            let index = match self.data(argument) {
+                NodeData::Constant(constant) => domain.position(constant),
+                NodeData::Cell(..) | NodeData::Operation(..) => None,
             };
             fixed.push(index);
             shape.push(if index.is_some() { 1 } else { domain.size() });
@@ -36,19 +36,28 @@ impl Batch {
 }
 
 impl Reach {
-    /// It saturates.
+    /// How many tuples the arguments can be. It saturates.
     pub fn tuple_count(&self) -> u128 {
         volume(&self.shape)
     }
 
     /// The tuples on which the symbol is not known, in order.
     pub fn open_tuples(&self) -> impl Iterator<Item = Indices> {
-        let tuples = all_tuples(&self.shape).map(|mut tuple| {
-            for (index, fixed) in tuple.iter_mut().zip(&self.fixed) {
-                *index = fixed.unwrap_or(*index);
+        let tuples = all_tuples(&self.shape).map(|tuple| self.with_constants(tuple));
+        tuples.filter(|tuple| self.is_open(tuple))
+    }
+
+    /// A tuple of `shape`, with the index of each constant argument put in.
+    fn with_constants(&self, mut tuple: Indices) -> Indices {
+        for (index, fixed) in tuple.iter_mut().zip(&self.fixed) {
+            if let Some(fixed) = fixed {
+                *index = *fixed;
             }
-            tuple
-        });
-        tuples.filter(|tuple| self.table.as_ref().is_none_or(|table| table.get(tuple).is_none()))
+        }
+        tuple
+    }
+
+    fn is_open(&self, tuple: &[u32]) -> bool {
+        self.table.as_ref().is_none_or(|table| table.get(tuple).is_none())
     }
 }

@@ -1,4 +1,4 @@
-//! What a run has to say besides its result.
+//! What a grounder has to say besides its result.
 
 use std::time::Duration;
 
@@ -27,7 +27,8 @@ pub struct Statistics {
 }
 
 impl Report {
-    /// The [theory's warnings](crate::Theory::warnings), and those about terms that known values make undefined.
+    /// The [theory's warnings](crate::Theory::warnings), and those about terms that known values
+    /// make undefined.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -37,7 +38,8 @@ impl Report {
         &self.statistics
     }
 
-    /// The instruction set of the vector kernels on this machine, such as `AVX2`, `NEON` or `portable`.
+    /// The instruction set of the vector kernels on this machine, such as `AVX2`, `NEON` or
+    /// `portable`.
     pub fn instruction_set(&self) -> &'static str {
         Simd::detect().name()
     }

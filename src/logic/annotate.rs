@@ -1,19 +1,58 @@
 //! Writing the types that the checker found into the formula that it checked.
+//!
+//! Afterwards each variable has its type where it is bound, and only there, so two formulas that
+//! say the same are equal however their types were given.
 
 use super::expression::{Expression, ExpressionKind as Kind, Variable};
 
-/// `expression` with the types of its variables written where they are bound, and only there.
-/// It takes from `bound` each variable that it binds, in the order in which they are written.
-pub(super) fn annotated(
-    expression: &Expression,
-    bound: &mut impl Iterator<Item = Variable>,
-) -> Expression {
-    if expression.descendants().any(needs_change) {
-        return rewritten(expression, bound);
+/// Hands out the typed variables of one formula or rule, in the order in which they are bound.
+pub(super) struct Annotator<'a> {
+    remaining: &'a [Variable],
+}
+
+impl<'a> Annotator<'a> {
+    pub fn new(bound: &'a [Variable]) -> Self {
+        Self { remaining: bound }
     }
-    let count = expression.descendants().map(|node| node.kind().bound_variables().len()).sum();
-    bound.take(count).for_each(drop);
-    expression.clone()
+
+    /// The next `count` variables.
+    pub fn take(&mut self, count: usize) -> &'a [Variable] {
+        let (taken, remaining) = self.remaining.split_at(count);
+        self.remaining = remaining;
+        taken
+    }
+
+    /// `expression` with the next variables in its binders. It is shared if nothing changes.
+    pub fn annotated(&mut self, expression: &Expression) -> Expression {
+        let mut count = 0;
+        for node in expression.descendants() {
+            if needs_change(node) {
+                return self.rewritten(expression);
+            }
+            count += node.kind().bound_variables().len();
+        }
+        self.take(count);
+        expression.clone()
+    }
+
+    fn rewritten(&mut self, node: &Expression) -> Expression {
+        let own = self.take(node.kind().bound_variables().len()).to_vec();
+        let kind = match node.kind() {
+            Kind::Forall(_) => Kind::Forall(own),
+            Kind::Exists(_) => Kind::Exists(own),
+            Kind::Aggregate(aggregate, _) => Kind::Aggregate(*aggregate, own),
+            Kind::Variable(variable) => Kind::Variable(Variable { ty: None, ..variable.clone() }),
+            other => {
+                debug_assert!(own.is_empty(), "{other:?} binds variables");
+                other.clone()
+            }
+        };
+        let mut parts = Vec::new();
+        for part in node.parts() {
+            parts.push(self.rewritten(part));
+        }
+        node.rebuilt(kind, parts)
+    }
 }
 
 fn needs_change(node: &Expression) -> bool {
@@ -21,17 +60,4 @@ fn needs_change(node: &Expression) -> bool {
         Kind::Variable(variable) => variable.ty.is_some(),
         other => other.bound_variables().iter().any(|variable| variable.ty.is_none()),
     }
-}
-
-fn rewritten(node: &Expression, bound: &mut impl Iterator<Item = Variable>) -> Expression {
-    let own: Vec<Variable> = bound.take(node.kind().bound_variables().len()).collect();
-    let kind = match node.kind() {
-        Kind::Forall(_) => Kind::Forall(own),
-        Kind::Exists(_) => Kind::Exists(own),
-        Kind::Aggregate(aggregate, _) => Kind::Aggregate(*aggregate, own),
-        Kind::Variable(variable) => Kind::Variable(Variable { ty: None, ..variable.clone() }),
-        other => other.clone(),
-    };
-    let parts = node.parts().into_iter().map(|part| rewritten(part, bound)).collect();
-    node.rebuilt(kind, parts)
 }

@@ -45,6 +45,7 @@ pub(super) fn shallowest(cases: &[Case], otherwise: Expr, ty: TypeId) -> Result<
     }
 }
 
+/// The cases as a balanced tree with short chains at its leaves.
 fn folded(cases: &[Case], otherwise: Expr, ty: TypeId) -> Result<Expr> {
     if cases.len() <= MAX_CHAINED {
         return chained(cases, otherwise, ty);
@@ -59,4 +60,41 @@ fn folded(cases: &[Case], otherwise: Expr, ty: TypeId) -> Result<Expr> {
         folded(second, otherwise, ty)?,
     ];
     Ok(Expr::new(Op::IfThenElse, parts, ty, cases[0].span))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::value::Constant;
+
+    /// Case `i` gives `i`, and applies from `first_true` on.
+    fn numbered_cases(count: i64, first_true: i64) -> Vec<Case> {
+        let case = |at| Case {
+            condition: Expr::truth(at >= first_true),
+            outcome: Expr::constant(Constant::Int(at)),
+            span: Span::default(),
+        };
+        (0..count).map(case).collect()
+    }
+
+    fn evaluate(expr: &Expr) -> Constant {
+        let holds = |formula| evaluate(formula) == Constant::Bool(true);
+        match expr.op {
+            Op::IfThenElse if holds(&expr.args[0]) => evaluate(&expr.args[1]),
+            Op::IfThenElse => evaluate(&expr.args[2]),
+            Op::Or => Constant::Bool(expr.args.iter().any(holds)),
+            _ => expr.as_constant().unwrap(),
+        }
+    }
+
+    #[test]
+    fn a_folded_chain_is_shallow_and_takes_the_first_case_that_applies() {
+        for first_true in 0..=200 {
+            let otherwise = Expr::constant(Constant::Int(200));
+            let tree =
+                shallowest(&numbered_cases(200, first_true), otherwise, TypeId::INT).unwrap();
+            assert_eq!(evaluate(&tree), Constant::Int(first_true));
+            assert!(tree.depth <= MAX_CHAINED, "{}", tree.depth);
+        }
+    }
 }

@@ -1,4 +1,8 @@
 //! The elements of one finite type.
+//!
+//! The engine works with the index of an element, which is its position in the domain. Numbers are
+//! sorted, so indices compare as their values do. One or more consecutive integers are always
+//! stored as a range, which takes no room and turns a look-up into a subtraction.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -13,8 +17,10 @@ use crate::base::error::{Error, Limit, Result};
 const MAX_RANGE: u64 = 1 << 31;
 /// The most elements in a type that is stored element by element.
 const MAX_LISTED: u64 = 1 << 26;
-/// From this length on, consecutive integers among others are written as a range.
-const LONG_RUN: u32 = 16;
+/// The most elements that ranges may add to a type of reals, whose elements are much larger.
+const MAX_REALS_FROM_RANGES: u64 = MAX_LISTED / 8;
+/// Consecutive integers are written as a range if the last is at least this far from the first.
+const MIN_RANGE_WIDTH: u32 = 16;
 
 /// The elements of a finite type, numbered from 0.
 ///
@@ -29,8 +35,12 @@ pub struct Domain {
 #[derive(Clone, Debug)]
 enum Elements {
     Truths,
-    Range { start: i64 },
+    Range {
+        start: i64,
+    },
+    /// Increasing, and empty or with a gap.
     Integers(Arc<[i64]>),
+    /// Increasing.
     Reals(Arc<[Rational]>),
     Names(Arc<Names>),
 }
@@ -58,7 +68,7 @@ impl Domain {
     /// The element with this index.
     #[inline]
     pub fn get(&self, index: u32) -> Option<Value<'_>> {
-        (index < self.len).then(|| self.value(index))
+        if index < self.len { Some(self.value(index)) } else { None }
     }
 
     /// The index of an element.
@@ -87,10 +97,12 @@ impl Domain {
         }
     }
 
+    /// The number of elements, as an index.
     pub(crate) fn size(&self) -> u32 {
         self.len
     }
 
+    /// The element with an index that is in the domain.
     #[inline]
     pub(crate) fn value(&self, index: u32) -> Value<'_> {
         match &self.elements {
@@ -102,6 +114,7 @@ impl Domain {
         }
     }
 
+    /// Like [`value`](Self::value), as the engine holds it.
     #[inline]
     pub(crate) fn constant(&self, index: u32) -> Constant {
         match &self.elements {
@@ -131,7 +144,8 @@ impl Domain {
     fn integer_position(&self, integer: i64) -> Option<u32> {
         match &self.elements {
             Elements::Range { start } => {
-                u32::try_from(integer.checked_sub(*start)?).ok().filter(|&index| index < self.len)
+                let index = u32::try_from(integer.checked_sub(*start)?).ok()?;
+                if index < self.len { Some(index) } else { None }
             }
             Elements::Integers(all) => all.binary_search(&integer).ok().map(|at| at as u32),
             _ => None,
@@ -144,23 +158,23 @@ impl Domain {
         values: impl Iterator<Item = &'a Value<'a>>,
         indices: &mut Vec<u32>,
     ) {
-        match &self.elements {
-            Elements::Names(names) => {
-                let name = |value: &Value<'a>| {
-                    if let Value::Name(name) = *value { Some(name) } else { None }
-                };
-                names.find_all(values.map_while(name), indices);
-            }
-            _ => indices.extend(values.map_while(|value| match *value {
+        if let Elements::Names(names) = &self.elements {
+            names.find_all(values.map_while(|value| value.to_name()), indices);
+            return;
+        }
+        for &value in values {
+            let index = match value {
                 Value::Int(integer) if self.ty.kind() == TypeKind::Integers => {
                     self.integer_position(integer)
                 }
                 other => self.index_of(other),
-            })),
+            };
+            let Some(index) = index else { return };
+            indices.push(index);
         }
     }
 
-    /// The index of the last element of the run of consecutive integers that starts at `first`.
+    /// The index of the last of the consecutive integers that start at the index `first`.
     pub(crate) fn end_of_run(&self, first: u32) -> u32 {
         let integers = match &self.elements {
             Elements::Range { .. } => return self.len - 1,
@@ -181,14 +195,14 @@ impl Domain {
         first + inside as u32
     }
 
-    /// The elements in order, with each long run of consecutive integers as one.
+    /// The elements in order, with many consecutive integers as one range.
     pub(crate) fn stretches(&self) -> impl Iterator<Item = Stretch<'_>> {
         let mut next = 0;
         std::iter::from_fn(move || {
             let first = next;
             let element = self.get(first)?;
             let last = self.end_of_run(first);
-            if last - first < LONG_RUN {
+            if last - first < MIN_RANGE_WIDTH {
                 next += 1;
                 return Some(Stretch::One(element));
             }
@@ -208,19 +222,23 @@ impl Domain {
 
     /// The first and the last element.
     pub(crate) fn bounds(&self) -> Option<[Constant; 2]> {
-        Some([0, self.len.checked_sub(1)?].map(|index| self.constant(index)))
+        let last = self.len.checked_sub(1)?;
+        Some([self.constant(0), self.constant(last)])
     }
 
+    /// The elements if they are names, and otherwise nothing.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.iter().map_while(|value| if let Value::Name(name) = value { Some(name) } else { None })
+        self.iter().map_while(Value::to_name)
     }
 }
 
 /// Domains are equal if they have the same elements in the same order.
 impl PartialEq for Domain {
     fn eq(&self, other: &Self) -> bool {
+        if self.len != other.len {
+            return false;
+        }
         match (&self.elements, &other.elements) {
-            _ if self.len != other.len => false,
             (Elements::Range { start: a }, Elements::Range { start: b }) => a == b,
             (Elements::Names(a), Elements::Names(b)) => Arc::ptr_eq(a, b) || a.is_same(b),
             _ => self.iter().eq(other.iter()),
@@ -230,11 +248,19 @@ impl PartialEq for Domain {
 
 impl Eq for Domain {}
 
+/// The integers from `first` to `last`. There is at least one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct IntegerRange {
+    first: i64,
+    last: i64,
+}
+
 /// Collects elements in any order, with repeats.
 pub(crate) struct DomainBuilder<'a> {
     ty: TypeId,
+    /// The name of the type, for messages.
     name: &'a str,
-    ranges: Vec<(i64, i64)>,
+    ranges: Vec<IntegerRange>,
     reals: Vec<Rational>,
     names: Names,
 }
@@ -248,51 +274,59 @@ impl<'a> DomainBuilder<'a> {
     pub fn add(&mut self, value: Value<'_>) -> Result<()> {
         let count = self.ranges.len() + self.reals.len() + self.names.len();
         self.check_size(count as u128 + 1, MAX_LISTED)?;
-        match (self.ty.kind(), value) {
-            (TypeKind::Names, Value::Name(name)) => {
-                check_name(name).map(|()| self.names.push(name))
+        match self.ty.kind() {
+            TypeKind::Names => {
+                let Some(name) = value.to_name() else { return Err(self.wrong_kind()) };
+                check_name(name)?;
+                self.names.push(name);
             }
-            (TypeKind::Reals, _) => {
-                value.to_real().map(|real| self.reals.push(real)).ok_or_else(|| self.misfit())
+            TypeKind::Reals => {
+                let Some(real) = value.to_real() else { return Err(self.wrong_kind()) };
+                self.reals.push(real);
             }
-            (_, _) => {
-                let integer = value.to_integer().ok_or_else(|| self.misfit())?;
-                self.add_range(integer, integer)
+            TypeKind::Integers | TypeKind::Bool => {
+                let Some(integer) = value.to_integer() else { return Err(self.wrong_kind()) };
+                self.add_range(integer, integer)?;
             }
         }
+        Ok(())
     }
 
     pub fn add_range(&mut self, first: i64, last: i64) -> Result<()> {
-        match (self.ty.kind(), self.ranges.last_mut()) {
-            (TypeKind::Bool | TypeKind::Names, _) => return Err(self.misfit()),
-            _ if first > last => {}
-            (_, Some((_, end))) if end.checked_add(1) == Some(first) => *end = last,
-            _ => self.ranges.push((first, last)),
+        if !self.ty.is_numeric() {
+            return Err(self.wrong_kind());
+        }
+        if first > last {
+            return Ok(());
+        }
+        match self.ranges.last_mut() {
+            Some(previous) if previous.last.checked_add(1) == Some(first) => previous.last = last,
+            _ => self.ranges.push(IntegerRange { first, last }),
         }
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Domain> {
-        self.ranges.sort_unstable();
-        self.ranges.dedup_by(|next, kept| {
-            let touching = next.0 <= kept.1.saturating_add(1);
-            kept.1 = if touching { kept.1.max(next.1) } else { kept.1 };
-            touching
-        });
-        let count =
-            self.ranges.iter().map(|&(first, last)| u128::from(last.abs_diff(first)) + 1).sum();
-        let is_range = self.ty.kind() == TypeKind::Integers && self.ranges.len() == 1;
-        self.check_size(count, if is_range { MAX_RANGE } else { MAX_LISTED })?;
-        if self.ty.kind() == TypeKind::Reals {
-            self.check_size(count, MAX_LISTED / 8)?;
+        self.merge_ranges();
+        let mut integer_count = 0;
+        for range in &self.ranges {
+            integer_count += u128::from(range.last.abs_diff(range.first)) + 1;
         }
-        if !is_range {
-            self.check_room(count as usize)?;
+        let ty = self.ty;
+        if let (TypeKind::Integers, [only]) = (ty.kind(), &self.ranges[..]) {
+            self.check_size(integer_count, MAX_RANGE)?;
+            let elements = Elements::Range { start: only.first };
+            return Ok(Domain { ty, len: integer_count as u32, elements });
         }
-        let integers = self.ranges.iter().flat_map(|&(first, last)| first..=last);
-        let (len, elements) = match self.ty.kind() {
-            _ if is_range => (count as usize, Elements::Range { start: self.ranges[0].0 }),
-            TypeKind::Integers => (count as usize, Elements::Integers(integers.collect())),
+
+        self.check_size(integer_count, MAX_LISTED)?;
+        if ty.kind() == TypeKind::Reals {
+            self.check_size(integer_count, MAX_REALS_FROM_RANGES)?;
+        }
+        self.check_room(integer_count as usize)?;
+        let integers = self.ranges.iter().flat_map(|range| range.first..=range.last);
+        let (len, elements) = match ty.kind() {
+            TypeKind::Integers => (integer_count as usize, Elements::Integers(integers.collect())),
             TypeKind::Reals => {
                 self.reals.extend(integers.map(Rational::from));
                 self.reals.sort_unstable();
@@ -304,7 +338,19 @@ impl<'a> DomainBuilder<'a> {
                 (names.len(), Elements::Names(Arc::new(names)))
             }
         };
-        Ok(Domain { ty: self.ty, len: len as u32, elements })
+        Ok(Domain { ty, len: len as u32, elements })
+    }
+
+    /// Sorts the ranges, and makes one of those that overlap or touch.
+    fn merge_ranges(&mut self) {
+        self.ranges.sort_unstable();
+        self.ranges.dedup_by(|next, kept| {
+            let touches = next.first <= kept.last.saturating_add(1);
+            if touches {
+                kept.last = kept.last.max(next.last);
+            }
+            touches
+        });
     }
 
     #[inline]
@@ -335,15 +381,44 @@ impl<'a> DomainBuilder<'a> {
         Ok(())
     }
 
-    fn misfit(&self) -> Error {
+    fn wrong_kind(&self) -> Error {
         let (kind, help) = match self.ty.kind() {
             TypeKind::Integers => ("integers", "a type holds either numbers or names"),
             TypeKind::Reals => ("reals", "a type holds either numbers or names"),
-            _ => (
+            TypeKind::Bool | TypeKind::Names => (
                 "names",
                 "a type of numbers is declared with `<: Int` or `<: Real`, and holds no names",
             ),
         };
         Error::structure(format!("the type `{}` holds only {kind}", self.name)).help(help)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn integers(ranges: &[(i64, i64)]) -> Domain {
+        let mut builder = DomainBuilder::new(TypeId::INT, "T");
+        for &(first, last) in ranges {
+            builder.add_range(first, last).unwrap();
+        }
+        builder.finish().unwrap()
+    }
+
+    #[test]
+    fn ranges_that_touch_become_one() {
+        assert_eq!(integers(&[(5, 9), (1, 4), (2, 3), (20, 10)]).as_range(), Some(1..=9));
+        let top = integers(&[(i64::MAX, i64::MAX), (i64::MAX - 1, i64::MAX)]);
+        assert_eq!(top.as_range(), Some(i64::MAX - 1..=i64::MAX));
+    }
+
+    #[test]
+    fn consecutive_integers_end_at_a_gap() {
+        let domain = integers(&[(10, 12), (1, 4), (7, 7)]);
+        let ends: Vec<u32> = (0..8).map(|first| domain.end_of_run(first)).collect();
+        assert_eq!(ends, [3, 3, 3, 3, 4, 7, 7, 7]);
+        assert_eq!(domain.index_of(Value::Int(10)), Some(5));
+        assert_eq!(domain.index_of(Value::Int(5)), None);
     }
 }

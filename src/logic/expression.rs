@@ -1,4 +1,9 @@
 //! The syntax tree under formulas and terms.
+//!
+//! Code that walks a tree may recurse, because no tree is deeper than [`MAX_DEPTH`]: one that
+//! would be is replaced by a stump as it is built, and the type checker reports the stump.
+//! A chain of `else if` is the exception. It counts as one level, so walk it with
+//! [`Expression::parts`] or [`Expression::links`].
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -9,8 +14,10 @@ use super::value::Comparison;
 use super::vocabulary::{SymbolId, TypeId};
 use crate::base::error::{Error, Limit, Result};
 use crate::base::source::Span;
+use crate::base::with_stack;
 
-/// The deepest that a formula may be nested. A chain of `&`, `|`, `+`, `*` or `else if` is one level.
+/// The deepest that a formula may be nested. A chain of `&`, `|`, `+`, `*` or `else if` is one
+/// level.
 pub(crate) const MAX_DEPTH: usize = 1000;
 /// The most nodes in one sentence.
 pub(crate) const MAX_SIZE: usize = 1 << 22;
@@ -38,7 +45,8 @@ impl Variable {
         &self.name
     }
 
-    /// Its type. Every variable that is bound in a [`Theory`](crate::Theory) has one where it is bound.
+    /// Its type. Every variable that is bound in a [`Theory`](crate::Theory) has one where it is
+    /// bound.
     pub fn ty(&self) -> Option<TypeId> {
         self.ty
     }
@@ -111,10 +119,30 @@ pub enum ExpressionKind {
 }
 
 impl ExpressionKind {
+    /// The variables that it binds.
     pub(crate) fn bound_variables(&self) -> &[Variable] {
         match self {
             Self::Forall(bound) | Self::Exists(bound) | Self::Aggregate(_, bound) => bound,
-            _ => &[],
+            Self::Bool(_)
+            | Self::Int(_)
+            | Self::Real(_)
+            | Self::Element(..)
+            | Self::Variable(_)
+            | Self::Apply(_)
+            | Self::InType(_)
+            | Self::Not
+            | Self::And
+            | Self::Or
+            | Self::Implies
+            | Self::Iff
+            | Self::IfThenElse
+            | Self::Compare(_)
+            | Self::Sum
+            | Self::Product
+            | Self::Negate
+            | Self::Abs
+            | Self::Divide
+            | Self::Remainder => &[],
         }
     }
 }
@@ -123,10 +151,10 @@ impl ExpressionKind {
 /// [`Grounder`](crate::Grounder) or another tool of your own. It is at most 1000 levels deep,
 /// where a chain of `else if` counts as one: follow that with a loop.
 #[derive(Clone)]
-pub struct Expression(Arc<Node>);
+pub struct Expression(Arc<ExpressionData>);
 
 #[derive(Clone)]
-struct Node {
+struct ExpressionData {
     kind: ExpressionKind,
     /// A deque, so that a chain can grow at either end.
     operands: VecDeque<Expression>,
@@ -139,7 +167,8 @@ struct Node {
 /// The position of the operand of an `if` that follows `else`.
 const ELSE: usize = 2;
 
-impl Node {
+impl ExpressionData {
+    /// Detaches the `if` that follows its `else`, if there is one.
     fn take_else_if(&mut self) -> Option<Expression> {
         let is_chain = self.kind == ExpressionKind::IfThenElse && self.operands.get(ELSE)?.is_if();
         if is_chain { self.operands.pop_back() } else { None }
@@ -147,7 +176,7 @@ impl Node {
 }
 
 /// A chain of `else if` is too long to be dropped by recursion.
-impl Drop for Node {
+impl Drop for ExpressionData {
     fn drop(&mut self) {
         let mut next = self.take_else_if();
         while let Some(link) = next {
@@ -175,38 +204,58 @@ impl Expression {
         kind: ExpressionKind,
         operands: impl IntoIterator<Item = Expression>,
     ) -> Self {
-        let operands: VecDeque<_> = operands.into_iter().collect();
+        Self::from_operands(kind, operands.into_iter().collect())
+    }
+
+    fn from_operands(kind: ExpressionKind, operands: VecDeque<Expression>) -> Self {
         let mut depth = 1;
+        let mut size: usize = 1;
         for (at, operand) in operands.iter().enumerate() {
             let is_else_if = at == ELSE && kind == ExpressionKind::IfThenElse && operand.is_if();
-            depth = depth.max(operand.depth() + usize::from(!is_else_if));
+            let step = if is_else_if { 0 } else { 1 };
+            depth = depth.max(operand.depth() + step);
+            size = size.saturating_add(operand.0.size);
         }
-        let size =
-            operands.iter().fold(1, |size: usize, operand| size.saturating_add(operand.0.size));
-        Self(Arc::new(Node { kind, operands, span: Span::default(), depth, size })).pruned()
+        let data = ExpressionData { kind, operands, span: Span::default(), depth, size };
+        Self(Arc::new(data)).pruned()
     }
 
     pub(crate) fn leaf(kind: ExpressionKind) -> Self {
         Self::new(kind, [])
     }
 
+    /// `#{variables: condition}`, which is an aggregate whose term is 1.
+    pub(super) fn count(variables: Vec<Variable>, condition: Self) -> Self {
+        let one = Self::leaf(ExpressionKind::Int(1));
+        Self::new(ExpressionKind::Aggregate(Aggregate::Count, variables), [condition, one])
+    }
+
     /// Joins with an associative operator. A chain stays flat, and each link costs constant time.
     pub(crate) fn chain(kind: ExpressionKind, left: Self, right: Self) -> Self {
-        let wrap =
-            |side: Self| if *side.kind() == kind { side } else { Self::new(kind.clone(), [side]) };
-        let (mut left, mut right) = (wrap(left), wrap(right));
-        let (depth, size) = (left.depth().max(right.depth()), left.0.size + right.0.size - 1);
+        let mut left = left.into_chain(&kind);
+        let mut right = right.into_chain(&kind);
+        let depth = left.depth().max(right.depth());
+        let size = left.0.size + right.0.size - 1;
+        // The shorter side is copied into the longer.
         let mut joined = if left.0.operands.len() >= right.0.operands.len() {
             Arc::make_mut(&mut left.0).operands.extend(right.operands().cloned());
             left
         } else {
             let operands = &mut Arc::make_mut(&mut right.0).operands;
-            left.operands().rev().for_each(|operand| operands.push_front(operand.clone()));
+            for operand in left.operands().rev() {
+                operands.push_front(operand.clone());
+            }
             right
         };
-        let node = Arc::make_mut(&mut joined.0);
-        (node.depth, node.size) = (depth, size);
+        let data = Arc::make_mut(&mut joined.0);
+        data.depth = depth;
+        data.size = size;
         joined.pruned()
+    }
+
+    /// Itself if it is a chain of this kind, and otherwise a chain with it as the one operand.
+    fn into_chain(self, kind: &ExpressionKind) -> Self {
+        if self.kind() == kind { self } else { Self::new(kind.clone(), [self]) }
     }
 
     /// The negation of a number, folded into a literal.
@@ -230,13 +279,18 @@ impl Expression {
         Self::new(ExpressionKind::Divide, [self, divisor])
     }
 
+    /// Itself, or a stump if it is past a limit.
     fn pruned(self) -> Self {
         if self.check_limits().is_ok() {
             return self;
         }
-        let (depth, size) = (self.depth().min(MAX_DEPTH + 1), self.0.size.min(MAX_SIZE + 1));
-        let kind = ExpressionKind::Bool(false);
-        Self(Arc::new(Node { kind, operands: VecDeque::new(), span: self.span(), depth, size }))
+        Self(Arc::new(ExpressionData {
+            kind: ExpressionKind::Bool(false),
+            operands: VecDeque::new(),
+            span: self.span(),
+            depth: self.depth().min(MAX_DEPTH + 1),
+            size: self.0.size.min(MAX_SIZE + 1),
+        }))
     }
 
     pub(crate) fn check_limits(&self) -> Result<()> {
@@ -267,6 +321,7 @@ impl Expression {
         }
         let mut parts = Vec::new();
         for link in self.links() {
+            // The `else` of the link before is this link.
             parts.pop();
             parts.extend(link.operands());
         }
@@ -276,6 +331,7 @@ impl Expression {
     /// The same node with another kind and other [parts](Self::parts).
     pub(crate) fn rebuilt(&self, kind: ExpressionKind, mut parts: Vec<Expression>) -> Self {
         let links: Vec<&Expression> = self.links().collect();
+        // From the last `else if` to the first, each becomes the `else` of the one before.
         for link in links.iter().skip(1).rev() {
             let operands = parts.split_off(parts.len() - link.operands().len());
             parts.push(Self::new(ExpressionKind::IfThenElse, operands).at(link.span()));
@@ -304,7 +360,9 @@ impl Expression {
     pub(crate) fn descendants(&self) -> impl Iterator<Item = &Expression> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
-            pending.pop().inspect(|node| pending.extend(node.operands().rev()))
+            let node = pending.pop()?;
+            pending.extend(node.operands().rev());
+            Some(node)
         })
     }
 }
@@ -320,8 +378,13 @@ pub(crate) fn too_long() -> Error {
 /// Expressions are equal if they have the same shape, wherever they were written.
 impl PartialEq for Expression {
     fn eq(&self, other: &Self) -> bool {
-        let same = |(a, b): (&Self, &Self)| a.kind() == b.kind() && a.0.size == b.0.size;
-        self.descendants().zip(other.descendants()).all(same)
+        // The kinds and sizes of the nodes, parents first, determine the tree.
+        for (a, b) in self.descendants().zip(other.descendants()) {
+            if a.kind() != b.kind() || a.0.size != b.0.size {
+                return false;
+            }
+        }
+        true
     }
 }
 
@@ -333,6 +396,6 @@ impl std::fmt::Debug for Expression {
         if self.0.operands.is_empty() {
             return Ok(());
         }
-        crate::base::with_stack(0, || f.debug_list().entries(self.operands()).finish())
+        with_stack(0, || f.debug_list().entries(self.operands()).finish())
     }
 }

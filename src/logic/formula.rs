@@ -3,7 +3,6 @@
 use std::ops::{BitAnd, BitOr, Not};
 
 use super::expression::{Expression, ExpressionKind as Kind, Variable};
-use super::term::{Arguments, Term};
 use super::value::Comparison;
 use super::vocabulary::SymbolId;
 
@@ -25,7 +24,14 @@ use super::vocabulary::SymbolId;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Formula(pub(crate) Expression);
 
-pub(super) fn listed<'a>(variables: impl IntoIterator<Item = &'a Variable>) -> Vec<Variable> {
+/// The atom of a predicate on variables.
+fn atom(predicate: SymbolId, variables: &[Variable]) -> Formula {
+    let arguments =
+        variables.iter().map(|variable| Expression::leaf(Kind::Variable(variable.clone())));
+    Formula(Expression::new(Kind::Apply(predicate), arguments))
+}
+
+pub(super) fn owned<'a>(variables: impl IntoIterator<Item = &'a Variable>) -> Vec<Variable> {
     variables.into_iter().cloned().collect()
 }
 
@@ -42,12 +48,12 @@ impl Formula {
 
     /// `!variables: body`. Without variables it is the body.
     pub fn forall<'a>(variables: impl IntoIterator<Item = &'a Variable>, body: Formula) -> Self {
-        body.quantified(Kind::Forall(listed(variables)))
+        body.quantified(Kind::Forall(owned(variables)))
     }
 
     /// `?variables: body`. Without variables it is the body.
     pub fn exists<'a>(variables: impl IntoIterator<Item = &'a Variable>, body: Formula) -> Self {
-        body.quantified(Kind::Exists(listed(variables)))
+        body.quantified(Kind::Exists(owned(variables)))
     }
 
     /// `!(variables) in predicate: body`: the body holds for all tuples of the predicate.
@@ -56,8 +62,9 @@ impl Formula {
         predicate: SymbolId,
         body: Formula,
     ) -> Self {
-        let variables: Vec<_> = variables.into_iter().collect();
-        Self::forall(variables.clone(), predicate.holds(variables).implies(body))
+        let variables = owned(variables);
+        let guarded = atom(predicate, &variables).implies(body);
+        guarded.quantified(Kind::Forall(variables))
     }
 
     /// `?(variables) in predicate: body`: the body holds for some tuple of the predicate.
@@ -66,8 +73,9 @@ impl Formula {
         predicate: SymbolId,
         body: Formula,
     ) -> Self {
-        let variables: Vec<_> = variables.into_iter().collect();
-        Self::exists(variables.clone(), predicate.holds(variables) & body)
+        let variables = owned(variables);
+        let guarded = atom(predicate, &variables) & body;
+        guarded.quantified(Kind::Exists(variables))
     }
 
     /// A counting quantifier, such as `?>=2 variables: body`.
@@ -77,12 +85,14 @@ impl Formula {
         variables: impl IntoIterator<Item = &'a Variable>,
         body: Formula,
     ) -> Self {
-        Term::count(variables, body).compare(comparison, count)
+        let number = Expression::count(owned(variables), body.0);
+        let bound = Expression::leaf(Kind::Int(count));
+        Self(Expression::new(Kind::Compare(comparison), [number, bound]))
     }
 
     /// `if condition then consequent else alternative`.
     pub fn if_then_else(condition: Formula, consequent: Formula, alternative: Formula) -> Self {
-        Self(Term::if_then_else(condition, consequent, alternative).0)
+        Self(Expression::new(Kind::IfThenElse, [condition.0, consequent.0, alternative.0]))
     }
 
     /// `self => consequent`.
@@ -102,13 +112,6 @@ impl Formula {
 
     fn quantified(self, kind: Kind) -> Self {
         if kind.bound_variables().is_empty() { self } else { Self(Expression::new(kind, [self.0])) }
-    }
-}
-
-impl SymbolId {
-    /// The atom of this predicate on these arguments.
-    pub fn holds(self, arguments: impl Arguments) -> Formula {
-        Formula(self.apply(arguments).0)
     }
 }
 

@@ -2,12 +2,14 @@
 //!
 //! A [`Table`] is sorted and cannot change. New rows wait in a hash map beside it, and the two are
 //! merged when the whole is read, or when the rows have become a good share of it.
+//!
+//! Rows wait only beside a table that gives them no value, so the two never disagree.
 
 use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 
-use super::load::{Built, EntryBuilder};
+use super::entries::{Built, EntryBuilder};
 use super::table::Table;
 use super::value::Constant;
 use super::vocabulary::TypeId;
@@ -29,6 +31,7 @@ struct Waiting {
     range: TypeId,
     /// On tuples that the base has no value for.
     rows: HashMap<Indices, Constant>,
+    /// The base with these rows, once it has been asked for.
     merged: OnceLock<Arc<Table>>,
 }
 
@@ -47,7 +50,10 @@ impl GrowingTable {
     }
 
     pub fn get(&self, tuple: &[u32]) -> Option<Constant> {
-        self.base.get(tuple).or_else(|| self.waiting.as_ref()?.rows.get(tuple).copied())
+        if let Some(value) = self.base.get(tuple) {
+            return Some(value);
+        }
+        self.waiting.as_ref()?.rows.get(tuple).copied()
     }
 
     fn waiting_len(&self) -> usize {
@@ -59,47 +65,67 @@ impl GrowingTable {
         self.base.rest.is_some() || listed as u128 == volume(&self.base.shape)
     }
 
-    /// Takes in what `more` knows. If they disagree it changes nothing, and gives a tuple where they do.
+    /// Takes in what `more` knows. If they disagree it changes nothing, and gives a tuple where
+    /// they do.
     pub fn add(&mut self, more: &Table, range: TypeId) -> Result<Result<(), Indices>> {
-        if let Some(merged) = self.waiting.as_ref().and_then(|waiting| waiting.merged.get()) {
+        // A merge that a reader has paid for is kept.
+        if let Some(waiting) = &self.waiting
+            && let Some(merged) = waiting.merged.get()
+        {
             *self = Self::new(merged.clone());
         }
         let would_wait = self.waiting_len() + more.listed_len();
         if more.rest.is_some() || GROWTH * would_wait > self.base.listed_len() {
-            let merged = merge(self.whole(), more, range)?;
-            return Ok(merged.map(|table| *self = Self::new(Arc::new(table))));
+            match merge(self.whole(), more, range)? {
+                Ok(table) => *self = Self::new(Arc::new(table)),
+                Err(tuple) => return Ok(Err(tuple)),
+            }
+            return Ok(Ok(()));
         }
+        Ok(self.add_waiting(more, range))
+    }
+
+    /// Lets the new rows of `more` wait, or gives a tuple to which it gives another value.
+    fn add_waiting(&mut self, more: &Table, range: TypeId) -> Result<(), Indices> {
         let mut new_rows = Vec::new();
         for (tuple, value) in more.entries() {
             match self.get(&tuple) {
                 None => new_rows.push((tuple, value)),
                 Some(known) if known == value => {}
-                Some(_) => return Ok(Err(tuple)),
+                Some(_) => return Err(tuple),
             }
         }
-        if !new_rows.is_empty() {
-            let nothing = || Waiting { range, rows: HashMap::new(), merged: OnceLock::new() };
-            let waiting = Arc::make_mut(self.waiting.get_or_insert_with(|| Arc::new(nothing())));
-            waiting.merged.take();
-            waiting.rows.extend(new_rows);
+        if new_rows.is_empty() {
+            return Ok(());
         }
-        Ok(Ok(()))
+        debug_assert!(self.base.rest.is_none());
+        let shared = self.waiting.get_or_insert_with(|| Arc::new(Waiting::new(range)));
+        let waiting = Arc::make_mut(shared);
+        waiting.merged = OnceLock::new();
+        waiting.rows.extend(new_rows);
+        Ok(())
     }
 }
 
 impl Waiting {
+    fn new(range: TypeId) -> Self {
+        Self { range, rows: HashMap::new(), merged: OnceLock::new() }
+    }
+
     fn merged_with(&self, base: &Table) -> Arc<Table> {
-        let budget = Budget::unlimited();
-        let merge = || {
-            let mut entries = EntryBuilder::new(&base.shape, self.range, &budget);
-            entries.add_all(base)?;
-            for (tuple, &value) in &self.rows {
-                entries.add(tuple, value)?;
-            }
-            entries.finish(None)
-        };
-        let built = merge().expect("there is room for a table that was held before");
+        let built =
+            self.try_merge_with(base).expect("there is room for a table that was held before");
         Arc::new(built.expect("the rows that wait are not in the base"))
+    }
+
+    fn try_merge_with(&self, base: &Table) -> Result<Built> {
+        let budget = Budget::unlimited();
+        let mut entries = EntryBuilder::new(&base.shape, self.range, &budget);
+        entries.add_all(base)?;
+        for (tuple, &value) in &self.rows {
+            entries.add(tuple, value)?;
+        }
+        entries.finish(None)
     }
 }
 
@@ -112,4 +138,33 @@ fn merge(known: &Table, more: &Table, range: TypeId) -> Result<Built> {
     entries.add_all(known)?;
     entries.add_all(more)?;
     entries.finish(known.rest.or(more.rest))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The function `x + offset` on some of the numbers below 10.
+    fn shifted(arguments: std::ops::Range<u32>, offset: i64) -> Table {
+        let budget = Budget::unlimited();
+        let mut entries = EntryBuilder::new(&[10], TypeId::INT, &budget);
+        for x in arguments {
+            entries.add(&[x], Constant::Int(i64::from(x) + offset)).unwrap();
+        }
+        entries.finish(None).unwrap().unwrap()
+    }
+
+    #[test]
+    fn a_few_rows_wait_and_are_seen_all_the_same() {
+        let mut table = GrowingTable::new(Arc::new(shifted(0..8, 0)));
+        table.add(&shifted(8..10, 0), TypeId::INT).unwrap().unwrap();
+        assert_eq!(table.waiting_len(), 2);
+        assert!(table.is_complete());
+        assert_eq!(table.get(&[9]), Some(Constant::Int(9)));
+
+        let conflict = table.add(&shifted(9..10, 1), TypeId::INT).unwrap().unwrap_err();
+        assert_eq!(conflict[..], [9]);
+        assert_eq!(table.whole().get(&[9]), Some(Constant::Int(9)));
+        assert_eq!(table.whole().listed_len(), 10);
+    }
 }

@@ -1,168 +1,33 @@
-//! Building tables in bulk.
-
-use std::sync::Arc;
-
-use fixedbitset::FixedBitSet;
+//! Turning rows of values into the table of one symbol.
+//!
+//! Rows come in chunks, as one flat slice of values. Each column of a chunk is looked up in its
+//! domain at once, which lets the cache misses of those look-ups overlap.
 
 use super::domain::Domain;
-use super::rational::Rational;
+pub(crate) use super::entries::EntryBuilder;
 use super::structure::Structure;
-use super::table::{Listed, Mapping, Table};
+use super::table::Table;
 use super::value::{Constant, Value};
 use super::vocabulary::{Symbol, SymbolId, TypeId, TypeKind};
-use crate::base::budget::{Budget, Claim};
-use crate::base::error::{Error, Limit, Result};
-use crate::bits::{Indices, Relation, RelationBuilder, View, extremes, sort_rows, volume};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::bits::{RelationBuilder, View};
 
 /// How many values a reader should hand over at once. They stay in the fastest cache.
 pub(crate) const CHUNK: usize = 384;
-
-/// Collects tuples with their values, in any order, with repeats.
-pub(crate) struct EntryBuilder<'a> {
-    shape: Indices,
-    range: TypeId,
-    keys: Vec<Vec<u32>>,
-    codes: Vec<i64>,
-    reals: Vec<Rational>,
-    claim: Claim,
-    budget: &'a Budget,
-}
-
-/// A table, or a tuple that was given two values.
-pub(crate) type Built = Result<Table, Indices>;
-
-impl<'a> EntryBuilder<'a> {
-    pub fn new(shape: &[u32], range: TypeId, budget: &'a Budget) -> Self {
-        let (keys, claim) = (vec![Vec::new(); shape.len()], budget.claim());
-        Self { shape: shape.into(), range, keys, codes: vec![], reals: vec![], claim, budget }
-    }
-
-    pub fn add(&mut self, tuple: &[u32], value: Constant) -> Result<()> {
-        self.keys.iter_mut().zip(tuple).for_each(|(column, &at)| column.push(at));
-        self.add_value(value)
-    }
-
-    pub fn add_all(&mut self, table: &Table) -> Result<()> {
-        let mut meter = self.budget.meter();
-        table
-            .entries()
-            .try_for_each(|(tuple, value)| meter.spend(2).and_then(|()| self.add(&tuple, value)))
-    }
-
-    #[inline]
-    fn add_value(&mut self, value: Constant) -> Result<()> {
-        let len = self.len();
-        if len.is_power_of_two() {
-            u32::try_from(2 * len)
-                .map_err(|_| Error::limit(Limit::Length, "a table is too long"))?;
-            let width = if self.reals.is_empty() { 8 } else { 32 };
-            self.claim.resize((2 * len).saturating_mul(4 * self.shape.len() + width))?;
-        }
-        match self.range.kind() {
-            TypeKind::Reals => self.reals.push(value.real()),
-            _ => self.codes.push(value.code()),
-        }
-        Ok(())
-    }
-
-    fn len(&self) -> usize {
-        self.codes.len() + self.reals.len()
-    }
-
-    fn same_value(&self, a: u32, b: u32) -> bool {
-        let (a, b) = (a as usize, b as usize);
-        self.codes.get(a) == self.codes.get(b) && self.reals.get(a) == self.reals.get(b)
-    }
-
-    /// `rest` is the value of the tuples that were not added.
-    pub fn finish(mut self, rest: Option<Constant>) -> Result<Built> {
-        let (arity, entries) = (self.shape.len(), self.len() as u32);
-        let mut columns = std::mem::take(&mut self.keys);
-        columns.push((0..entries).collect());
-        sort_rows(&mut columns, arity, self.budget)?;
-
-        let (mut kept, mut meter) = (FixedBitSet::with_capacity(self.len()), self.budget.meter());
-        for row in 0..self.len() {
-            meter.spend(1)?;
-            if row == 0
-                || columns[..arity].iter().rev().any(|column| column[row - 1] != column[row])
-            {
-                kept.insert(row);
-            } else if !self.same_value(columns[arity][row - 1], columns[arity][row]) {
-                return Ok(Err(columns[..arity].iter().map(|column| column[row]).collect()));
-            }
-        }
-        let select = |rows: &FixedBitSet, column: &Vec<u32>| {
-            rows.ones().map(|row| column[row]).collect::<Vec<_>>()
-        };
-        if !kept.is_full() {
-            columns = columns.iter().map(|column| select(&kept, column)).collect();
-        }
-        let order = columns.pop().unwrap_or_default();
-
-        let listed = if self.range == TypeId::BOOL {
-            let side = |code: i64| {
-                let rows = (0..order.len())
-                    .filter(|&row| self.codes[order[row] as usize] == code)
-                    .collect();
-                let mut builder = RelationBuilder::new(&self.shape, self.budget);
-                match columns.iter().map(|column| select(&rows, column)).collect::<Vec<_>>() {
-                    columns if arity > 0 => builder.add_columns(&columns)?,
-                    _ => rows.ones().try_for_each(|_| builder.add(&[]))?,
-                }
-                builder.finish()
-            };
-            Listed::Predicate { holds: side(1)?, fails: side(0)? }
-        } else {
-            Listed::Function(self.mapping(columns, &order, rest)?)
-        };
-        Ok(Ok(Table { shape: self.shape, listed, rest }))
-    }
-
-    /// `order` gives the entry of each of the sorted `keys`.
-    fn mapping(
-        &mut self,
-        keys: Vec<Vec<u32>>,
-        order: &[u32],
-        rest: Option<Constant>,
-    ) -> Result<Mapping> {
-        let (tuples, range) = (volume(&self.shape), self.range);
-        let mut filled = Vec::new();
-        let (keys, order) = match rest {
-            _ if order.len() as u128 == tuples => (None, order),
-            // Looking up by rank is faster, so a table that is not too empty is filled up.
-            Some(rest) if tuples <= 4 * order.len() as u128 + 64 => {
-                filled.resize(tuples as usize, self.len() as u32);
-                self.add_value(rest)?;
-                for (row, &entry) in order.iter().enumerate() {
-                    let pairs = keys.iter().zip(&self.shape);
-                    filled[pairs
-                        .fold(0, |rank, (key, &len)| rank * len as usize + key[row] as usize)] =
-                        entry;
-                }
-                (None, &filled[..])
-            }
-            _ if keys.is_empty() => (Some(Relation::empty(&[])), order),
-            _ => (Some(Relation::listed(&self.shape, keys, self.budget)?), order),
-        };
-        fn arranged<T: Copy>(values: &[T], order: &[u32]) -> Arc<[T]> {
-            let order = if values.is_empty() { &[] } else { order };
-            order.iter().map(|&entry| values[entry as usize]).collect()
-        }
-        let (codes, reals) = (arranged(&self.codes, order), arranged(&self.reals, order));
-        Ok(Mapping { range, keys, bounds: extremes(&codes), codes, reals })
-    }
-}
 
 /// Turns rows of values into the table of one symbol.
 pub(crate) struct TableLoader<'a> {
     structure: &'a Structure,
     id: SymbolId,
     symbol: &'a Symbol,
+    /// The domain of each argument.
     domains: Vec<&'a Domain>,
+    /// For each argument, its index in each row of the last chunk.
     columns: Vec<Vec<u32>>,
     /// The tuples that came without a value. They are true.
     members: RelationBuilder<'a>,
+    /// The tuples that came with a value.
     entries: EntryBuilder<'a>,
 }
 
@@ -172,7 +37,8 @@ pub(crate) type RowResult = Result<(), (usize, Error)>;
 impl<'a> TableLoader<'a> {
     pub fn new(structure: &'a Structure, id: SymbolId, budget: &'a Budget) -> Result<Self> {
         let symbol = structure.vocabulary().checked_symbol(id)?;
-        let (domains, shape) = (structure.argument_domains(id)?, structure.shape(id)?);
+        let domains = structure.argument_domains(id)?;
+        let shape = structure.shape(id)?;
         if symbol.range().is_finite() {
             structure.required_domain(symbol.range())?;
         }
@@ -204,48 +70,60 @@ impl<'a> TableLoader<'a> {
 
     /// Adds the integers `first..=last` to a predicate with one argument.
     pub fn add_range(&mut self, first: i64, last: i64) -> Result<()> {
+        debug_assert_eq!(self.domains.len(), 1);
         if first > last {
             return Ok(());
         }
-        let ty = self.symbol.arguments()[0];
-        let index = |end| self.structure.index_in(ty, Value::Int(end), self.symbol.name());
-        let (start, end) = (index(first)?, index(last)?);
-        if ty.kind() == TypeKind::Integers && u64::from(end - start) == last.abs_diff(first) {
+        let start = self.index_of_integer(first)?;
+        let end = self.index_of_integer(last)?;
+        let holds_integers = self.symbol.arguments()[0].kind() == TypeKind::Integers;
+        let has_no_gaps = u64::from(end - start) == last.abs_diff(first);
+        if holds_integers && has_no_gaps {
             return self.members.add_row(&[], View::Range(start, end + 1));
         }
-        (first..=last).try_for_each(|integer| self.members.add(&[index(integer)?]))
+        for integer in first..=last {
+            let index = self.index_of_integer(integer)?;
+            self.members.add(&[index])?;
+        }
+        Ok(())
+    }
+
+    /// The index of an integer as the first argument.
+    fn index_of_integer(&self, integer: i64) -> Result<u32> {
+        let ty = self.symbol.arguments()[0];
+        self.structure.index_in(ty, Value::Int(integer), self.symbol.name())
     }
 
     /// Adds rows of arguments followed by a value.
     pub fn add_entries(&mut self, values: &[Value<'_>]) -> RowResult {
         let width = self.domains.len() + 1;
         self.look_up(values, width)?;
-        self.entries.keys.iter_mut().zip(&self.columns).for_each(|(to, from)| to.extend(from));
+        self.entries.add_tuples(&self.columns);
         for at in (width - 1..values.len()).step_by(width) {
-            let added = self.constant(values[at]).and_then(|value| self.entries.add_value(value));
-            added.map_err(|error| (at, error))?;
+            let value = self.constant(values[at]).map_err(|error| (at, error))?;
+            self.entries.add_value(value).map_err(|error| (at, error))?;
         }
         Ok(())
     }
 
+    /// A value as an element of the symbol's range.
     #[inline]
     pub fn constant(&self, value: Value<'_>) -> Result<Constant> {
         self.structure.constant_in(self.symbol.range(), value, self.symbol.name())
     }
 
+    /// Fills `columns` from rows of `width` values. Fails at the first that is not in its domain.
     fn look_up(&mut self, values: &[Value<'_>], width: usize) -> RowResult {
-        let mut first_fault = None;
-        for (axis, (domain, column)) in self.domains.iter().zip(&mut self.columns).enumerate() {
+        let mut first_fault = values.len();
+        for (axis, column) in self.columns.iter_mut().enumerate() {
             column.clear();
-            domain.find_all(values.iter().skip(axis).step_by(width), column);
-            let at = column.len() * width + axis;
-            first_fault =
-                first_fault.into_iter().chain(Some(at).filter(|&at| at < values.len())).min();
+            self.domains[axis].find_all(values.iter().skip(axis).step_by(width), column);
+            // The column ends before the first value that was not found.
+            first_fault = first_fault.min(column.len() * width + axis);
         }
-        first_fault.map_or(Ok(()), |at| {
-            let ty = self.symbol.arguments()[at % width];
-            Err((at, self.structure.outside(ty, values[at], self.symbol.name())))
-        })
+        let Some(&value) = values.get(first_fault) else { return Ok(()) };
+        let ty = self.symbol.arguments()[first_fault % width];
+        Err((first_fault, self.structure.outside(ty, value, self.symbol.name())))
     }
 
     /// `rest` is the value of the tuples that were not added.

@@ -1,18 +1,30 @@
 //! Vocabularies, structures, formulas and theories, and the type checker between them.
+//!
+//! A sentence takes three forms here. It is written as an [`Expression`](expression::Expression).
+//! The [checker](check) turns that into a typed [`Expr`](typed::Expr), given the vocabulary.
+//! Then [`resolve`] looks up its names in a structure, and it is ready for the engine.
+//!
+//! A [`Structure`](structure::Structure) has a [`Domain`](domain::Domain) for each type, which
+//! numbers its elements, and a [`Table`](table::Table) over those numbers for each known symbol.
 
 mod annotate;
 mod cases;
 pub(crate) mod check;
+mod coerce;
 pub(crate) mod domain;
+pub(crate) mod entries;
 pub(crate) mod expression;
 mod fill;
 pub(crate) mod formula;
 mod growing;
+mod infer;
 pub(crate) mod junction;
 pub(crate) mod load;
 mod names;
 pub(crate) mod rational;
 pub(crate) mod resolve;
+pub(crate) mod sentence;
+pub(crate) mod slots;
 pub(crate) mod spelling;
 pub(crate) mod structure;
 pub(crate) mod table;

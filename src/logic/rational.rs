@@ -10,6 +10,9 @@ use num_traits::{CheckedAdd, CheckedMul};
 use crate::base::diagnostic::abridged;
 use crate::base::error::{Error, Result};
 
+/// The exponent of the greatest power of ten that fits an `i128`.
+const MAX_DECIMAL_PLACES: u32 = 38;
+
 /// An exact rational number, in lowest terms, with a numerator and a denominator of 128 bits.
 ///
 /// It parses from and displays as `2.5`, or as `1/3` where the decimals do not end.
@@ -29,8 +32,10 @@ impl Rational {
         if denominator == 0 {
             return Err(Error::argument("the denominator is zero"));
         }
-        let negatable = numerator != i128::MIN && denominator != i128::MIN;
-        Self::checked(negatable.then(|| Ratio::new(numerator, denominator)))
+        if numerator == i128::MIN || denominator == i128::MIN {
+            return Err(Error::overflow());
+        }
+        Self::checked(Some(Ratio::new(numerator, denominator)))
     }
 
     /// The numerator, which carries the sign.
@@ -43,6 +48,7 @@ impl Rational {
         self.denominator
     }
 
+    /// The result of checked arithmetic, where `None` is an overflow.
     fn checked(ratio: Option<Ratio<i128>>) -> Result<Self> {
         match ratio.map(Ratio::into_raw) {
             None | Some((i128::MIN, _)) => Err(Error::overflow()),
@@ -55,7 +61,10 @@ impl Rational {
     }
 
     pub(crate) fn to_integer(self) -> Option<i64> {
-        i64::try_from(self.numerator).ok().filter(|_| self.denominator == 1)
+        if self.denominator != 1 {
+            return None;
+        }
+        i64::try_from(self.numerator).ok()
     }
 
     pub(crate) fn is_zero(self) -> bool {
@@ -84,10 +93,12 @@ impl Rational {
 
     /// The number with a decimal point, if its decimals end and fit.
     pub(crate) fn decimal(self) -> Option<String> {
-        let places = (1..=38).find(|&places| 10_i128.pow(places) % self.denominator == 0)?;
+        let places =
+            (1..=MAX_DECIMAL_PLACES).find(|&places| 10_i128.pow(places) % self.denominator == 0)?;
         let unit = 10_i128.pow(places);
         let digits = self.numerator.abs().checked_mul(unit / self.denominator)?;
-        let (sign, width) = (if self.numerator < 0 { "-" } else { "" }, places as usize);
+        let sign = if self.numerator < 0 { "-" } else { "" };
+        let width = places as usize;
         Some(format!("{sign}{}.{:0width$}", digits / unit, digits % unit))
     }
 }
@@ -100,10 +111,12 @@ impl From<i64> for Rational {
 
 impl Ord for Rational {
     fn cmp(&self, other: &Self) -> Ordering {
+        // Cross-multiplying is faster than dividing, where it fits.
         let left = self.numerator.checked_mul(other.denominator);
-        match left.zip(other.numerator.checked_mul(self.denominator)) {
-            Some((left, right)) => left.cmp(&right),
-            None => self.ratio().cmp(&other.ratio()),
+        let right = other.numerator.checked_mul(self.denominator);
+        match (left, right) {
+            (Some(left), Some(right)) => left.cmp(&right),
+            _ => self.ratio().cmp(&other.ratio()),
         }
     }
 }
@@ -118,27 +131,42 @@ impl FromStr for Rational {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let malformed = || Error::syntax(format!("`{}` is not a number", abridged(text)));
-        let number = |part: &str| {
-            let (mantissa, exponent) = part.split_once(['e', 'E']).unwrap_or((part, "0"));
-            let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-            let unsigned = whole.strip_prefix('-').unwrap_or(whole);
-            let mut digits = unsigned.bytes().chain(decimals.bytes()).peekable();
-            if digits.peek().is_none() || !digits.all(|byte| byte.is_ascii_digit()) {
-                return Err(malformed());
-            }
-            let decimals = decimals.trim_end_matches('0');
-            let exponent = exponent.parse::<i32>().map_err(|_| malformed())?;
-            let exponent = i64::from(exponent) - decimals.len() as i64;
-            let power = u32::try_from(exponent.abs()).ok().and_then(|e| 10_i128.checked_pow(e));
-            let power = Self::new(power.ok_or_else(Error::overflow)?, 1)?;
-            let digits = format!("0{unsigned}{decimals}").parse().map_err(|_| Error::overflow())?;
-            let digits = Self::new(digits, if whole.starts_with('-') { -1 } else { 1 })?;
-            if exponent < 0 { digits.divided_by(power) } else { digits.times(power) }
-        };
         let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-        number(above.trim())?.divided_by(number(below.trim())?)
+        let numerator = parse_decimal(above.trim(), text)?;
+        let denominator = parse_decimal(below.trim(), text)?;
+        numerator.divided_by(denominator)
     }
+}
+
+/// Reads a number such as `-12.5e3`. An error quotes `text`, of which it is a part.
+fn parse_decimal(part: &str, text: &str) -> Result<Rational> {
+    let malformed = || Error::syntax(format!("`{}` is not a number", abridged(text)));
+    let (mantissa, exponent) = part.split_once(['e', 'E']).unwrap_or((part, "0"));
+    let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (sign, whole) = match whole.strip_prefix('-') {
+        Some(unsigned) => (-1, unsigned),
+        None => (1, whole),
+    };
+    let has_digits = !whole.is_empty() || !decimals.is_empty();
+    if !has_digits || !is_all_digits(whole) || !is_all_digits(decimals) {
+        return Err(malformed());
+    }
+    let exponent: i32 = exponent.parse().map_err(|_| malformed())?;
+
+    // The number is its digits, read without the point, times a power of ten.
+    let decimals = decimals.trim_end_matches('0');
+    let exponent = i64::from(exponent) - decimals.len() as i64;
+    if exponent.abs() > i64::from(MAX_DECIMAL_PLACES) {
+        return Err(Error::overflow());
+    }
+    let power = Rational::new(10_i128.pow(exponent.unsigned_abs() as u32), 1)?;
+    let digits: i128 = format!("0{whole}{decimals}").parse().map_err(|_| Error::overflow())?;
+    let digits = Rational::new(sign * digits, 1)?;
+    if exponent < 0 { digits.divided_by(power) } else { digits.times(power) }
+}
+
+fn is_all_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 impl fmt::Display for Rational {
@@ -146,6 +174,24 @@ impl fmt::Display for Rational {
         match self.decimal() {
             Some(decimal) => f.write_str(&decimal),
             None => write!(f, "{}/{}", self.numerator, self.denominator),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_exponents_and_fractions_are_read_exactly() {
+        let cases = [("-12.50", -25, 2), (".5e1", 5, 1), ("25E-3", 1, 40), ("1.5 / -4.5", -1, 3)];
+        for (text, numerator, denominator) in cases {
+            let number: Rational = text.parse().unwrap();
+            assert_eq!((number.numerator(), number.denominator()), (numerator, denominator));
+        }
+        assert!("1e38".parse::<Rational>().is_ok());
+        for text in ["", "-", ".", "+1", "1e", "1.-2", "1/0", "1e39", "1e-39"] {
+            assert!(text.parse::<Rational>().is_err(), "{text}");
         }
     }
 }

@@ -13,7 +13,7 @@ const NO_BREAK_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
 /// The one spelling of all that look like `text`: with composed accents and plain spaces.
 #[inline]
 pub(crate) fn canonical(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) && !text.contains(NO_BREAK_SPACES) {
+    if text.is_ascii() || (is_nfc(text) && !text.contains(NO_BREAK_SPACES)) {
         return Cow::Borrowed(text);
     }
     let plain = |character| if NO_BREAK_SPACES.contains(&character) { ' ' } else { character };

@@ -1,10 +1,15 @@
 //! Domains, and tables for the symbols that are known.
+//!
+//! A domain never changes once it is given, and a symbol has a table only when all its finite types
+//! have domains. So the indices in a table always stand for the same elements.
+//!
+//! This file holds the data and reads it. The methods that fill a structure are in `fill.rs`.
 
 use std::sync::Arc;
 
 use super::domain::Domain;
 use super::growing::GrowingTable;
-use super::table::{Listed, Table};
+use super::table::Table;
 use super::tuple::{Tuple, values_of};
 use super::universe::Universe;
 use super::value::{Constant, Value};
@@ -12,7 +17,7 @@ use super::vocabulary::{SymbolId, TypeId, TypeKind, Vocabulary};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{abridged, suggestion};
 use crate::base::error::{Error, Result};
-use crate::bits::{Indices, all_tuples};
+use crate::bits::Indices;
 
 /// The elements of each type, and tables for the symbols that are known, wholly or in part.
 ///
@@ -75,17 +80,11 @@ impl Structure {
 
     /// The tuples that a predicate is known to be true of, in order.
     pub fn tuples(&self, predicate: SymbolId) -> impl Iterator<Item = Vec<Value<'_>>> {
-        let tuples = self.table(predicate).map(|table| -> Box<dyn Iterator<Item = Indices>> {
-            let truth = Some(Constant::Bool(true));
-            match &table.listed {
-                Listed::Function(_) => Box::new(std::iter::empty()),
-                Listed::Predicate { holds, .. } if table.rest != truth => Box::new(holds.tuples()),
-                _ => Box::new(
-                    all_tuples(&table.shape).filter(move |tuple| table.get(tuple) == truth),
-                ),
-            }
-        });
-        tuples.into_iter().flatten().map(move |tuple| self.arguments(predicate, &tuple).collect())
+        let tuples = match self.table(predicate) {
+            Some(table) => table.true_tuples(),
+            None => Box::new(std::iter::empty()),
+        };
+        tuples.map(move |tuple| self.arguments(predicate, &tuple).collect())
     }
 
     /// The tuples that a symbol's table lists, with their values.
@@ -97,9 +96,14 @@ impl Structure {
         })
     }
 
-    /// The value of the tuples that [`entries`](Self::entries) leaves out, if there are any and they have one.
+    /// The value of the tuples that [`entries`](Self::entries) leaves out, if there are any and
+    /// they have one.
     pub fn remaining(&self, symbol: SymbolId) -> Option<Value<'_>> {
-        self.table(symbol).filter(|table| table.has_rest())?.rest.map(|rest| self.value_of(rest))
+        let table = self.table(symbol)?;
+        if !table.has_rest() {
+            return None;
+        }
+        Some(self.value_of(table.rest?))
     }
 }
 
@@ -110,6 +114,7 @@ impl Structure {
         named.filter_map(|ty| Some((ty, self.domain(ty)?)))
     }
 
+    /// The domain of a finite type, or an error that asks for it.
     pub(crate) fn required_domain(&self, ty: TypeId) -> Result<&Domain> {
         self.domain(ty).ok_or_else(|| {
             let name = self.vocabulary.type_name(ty);
@@ -119,22 +124,27 @@ impl Structure {
     }
 
     pub(crate) fn argument_domains(&self, symbol: SymbolId) -> Result<Vec<&Domain>> {
-        self.vocabulary
-            .symbol(symbol)
-            .arguments()
-            .iter()
-            .map(|&ty| self.required_domain(ty))
-            .collect()
+        let mut domains = Vec::new();
+        for &ty in self.vocabulary.symbol(symbol).arguments() {
+            domains.push(self.required_domain(ty)?);
+        }
+        Ok(domains)
     }
 
     /// The indices of the arguments, if they are in the symbol's domain.
     pub(crate) fn indices(&self, symbol: SymbolId, arguments: &[Value<'_>]) -> Option<Indices> {
         let types = self.vocabulary.checked_symbol(symbol).ok()?.arguments();
-        let indices =
-            types.iter().zip(arguments).map(|(&ty, &value)| self.domain(ty)?.index_of(value));
-        indices.collect::<Option<_>>().filter(|_| types.len() == arguments.len())
+        if types.len() != arguments.len() {
+            return None;
+        }
+        let mut indices = Indices::new();
+        for (&ty, &value) in types.iter().zip(arguments) {
+            indices.push(self.domain(ty)?.index_of(value)?);
+        }
+        Some(indices)
     }
 
+    /// The size of the domain of each argument.
     pub(crate) fn shape(&self, symbol: SymbolId) -> Result<Indices> {
         Ok(self.argument_domains(symbol)?.into_iter().map(Domain::size).collect())
     }
@@ -156,6 +166,7 @@ impl Structure {
 
     /// For a type that has no domain yet.
     pub(super) fn set_domain(&mut self, ty: TypeId, domain: Domain) -> Result<()> {
+        debug_assert!(self.domain(ty).is_none());
         if let Some((shared, other)) = self.universe.overlap(&domain) {
             let shared = abridged(shared);
             let other = self.vocabulary.type_name(other);
@@ -167,6 +178,7 @@ impl Structure {
         Ok(())
     }
 
+    /// Replaces what is known of a symbol.
     pub(crate) fn set_table(&mut self, symbol: SymbolId, table: Arc<Table>) {
         if self.tables.len() <= symbol.index() {
             self.tables.resize(symbol.index() + 1, None);
@@ -182,6 +194,24 @@ impl Structure {
             return Ok(());
         };
         known.add(&table, range)?.map_err(|tuple| self.two_values(symbol, &tuple))
+    }
+
+    /// The error for a tuple that is given two values.
+    pub(crate) fn two_values(&self, symbol: SymbolId, tuple: &[u32]) -> Error {
+        let cell = self.describe(symbol, tuple);
+        Error::structure(format!("`{cell}` is given two different values"))
+    }
+
+    /// Whether some function has tuples and no value to give them.
+    pub(crate) fn has_impossible_function(&self) -> bool {
+        let is_empty = |ty| self.domain(ty).is_some_and(Domain::is_empty);
+        for symbol in self.vocabulary.symbols() {
+            let symbol = self.vocabulary.symbol(symbol);
+            if is_empty(symbol.range()) && !symbol.arguments().iter().any(|&ty| is_empty(ty)) {
+                return true;
+            }
+        }
+        false
     }
 
     /// The same domains, with no tables. It takes constant time.
@@ -219,6 +249,7 @@ impl Structure {
         self.domain(ty).expect("an index comes from a domain").value(index)
     }
 
+    /// The elements that a tuple of indices stands for.
     pub(crate) fn arguments<'a>(
         &'a self,
         symbol: SymbolId,
@@ -230,16 +261,20 @@ impl Structure {
 
     /// `symbol(a, b)`, for messages.
     pub(crate) fn describe(&self, symbol: SymbolId, tuple: &[u32]) -> String {
-        let arguments: Vec<_> =
-            self.arguments(symbol, tuple).map(|value| value.to_string()).collect();
-        abridged(format!("{}({})", self.vocabulary.symbol(symbol).name(), arguments.join(", ")))
+        let name = self.vocabulary.symbol(symbol).name();
+        let mut arguments = Vec::new();
+        for value in self.arguments(symbol, tuple) {
+            arguments.push(value.to_string());
+        }
+        abridged(format!("{name}({})", arguments.join(", ")))
     }
 
-    /// `user` is the symbol that needs a value of type `ty`.
+    /// The index of a value in a finite type. `user` names the symbol that needs it, for the error.
     pub(crate) fn index_in(&self, ty: TypeId, value: Value<'_>, user: &str) -> Result<u32> {
         self.required_domain(ty)?.index_of(value).ok_or_else(|| self.outside(ty, value, user))
     }
 
+    /// A value as a constant of a type, which may be infinite. `user` is as for `index_in`.
     #[inline]
     pub(crate) fn constant_in(&self, ty: TypeId, value: Value<'_>, user: &str) -> Result<Constant> {
         let constant = match ty {
@@ -253,41 +288,54 @@ impl Structure {
         constant.ok_or_else(|| self.outside(ty, value, user))
     }
 
+    /// The error for a value that is not in the type that the symbol `user` needs.
     pub(crate) fn outside(&self, ty: TypeId, value: Value<'_>, user: &str) -> Error {
-        let (shown, name) = (abridged(value), self.vocabulary.type_name(ty));
+        let shown = abridged(value);
+        let name = self.vocabulary.type_name(ty);
         let help = match (value, self.domain(ty)) {
             (Value::Name(misspelt), Some(domain)) => suggestion(misspelt, domain.names()),
             _ => None,
         };
-        Error::structure(format!(
-            "`{user}` needs an element of `{name}` here, and `{shown}` is not one"
-        ))
-        .maybe_help(help)
+        let message =
+            format!("`{user}` needs an element of `{name}` here, and `{shown}` is not one");
+        Error::structure(message).maybe_help(help)
     }
 }
 
 /// Structures are equal if they have the same vocabulary and domains, and know the same values.
 impl PartialEq for Structure {
     fn eq(&self, other: &Self) -> bool {
-        let covers = |a: &Self, b: &Self, symbol| {
-            a.table(symbol).is_none_or(|table| {
-                let known = |tuple: &[u32]| b.table(symbol).and_then(|other| other.get(tuple));
-                let rest = table.rest.filter(|_| table.has_rest());
-                table.entries().all(|(tuple, value)| known(&tuple) == Some(value))
-                    && (rest.is_none() || b.is_known(symbol))
-            })
-        };
-        let agree = |symbol| match self.table(symbol).zip(other.table(symbol)) {
-            Some((a, b)) => matches!(a.conflict(b, &Budget::unlimited()), Ok(None)),
-            None => true,
-        };
-        self.vocabulary == other.vocabulary
-            && self.vocabulary.types().all(|ty| self.domain(ty) == other.domain(ty))
-            && self
-                .vocabulary
-                .symbols()
-                .all(|s| covers(self, other, s) && covers(other, self, s) && agree(s))
+        if self.vocabulary != other.vocabulary {
+            return false;
+        }
+        if self.vocabulary.types().any(|ty| self.domain(ty) != other.domain(ty)) {
+            return false;
+        }
+        self.vocabulary
+            .symbols()
+            .all(|symbol| know_the_same(self.table(symbol), other.table(symbol)))
     }
 }
 
 impl Eq for Structure {}
+
+/// Whether two tables of one symbol give the same tuples the same values, however they list them.
+fn know_the_same(a: Option<&Arc<Table>>, b: Option<&Arc<Table>>) -> bool {
+    match (a, b) {
+        (None, None) => true,
+        (Some(only), None) | (None, Some(only)) => only.listed_len() == 0 && !only.uses_rest(),
+        (Some(a), Some(b)) => {
+            is_covered(a, b)
+                && is_covered(b, a)
+                && matches!(a.conflict(b, &Budget::unlimited()), Ok(None))
+        }
+    }
+}
+
+/// Whether `other` has the entries of `table`, and a value wherever `table` has one.
+fn is_covered(table: &Table, other: &Table) -> bool {
+    if table.uses_rest() && !other.is_complete() {
+        return false;
+    }
+    table.entries().all(|(tuple, value)| other.get(&tuple) == Some(value))
+}

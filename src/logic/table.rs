@@ -1,4 +1,7 @@
 //! What is known of one symbol.
+//!
+//! A table is over the indices of elements, not over their values. It lists some tuples with their
+//! values. All other tuples have the value `rest`, or are open if there is none.
 
 use std::sync::Arc;
 
@@ -12,6 +15,7 @@ use crate::bits::{Indices, Relation, all_tuples, rank, volume};
 /// The values of a symbol on the tuples that are listed, and perhaps one value for all the rest.
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
+    /// The size of the domain of each argument.
     pub shape: Indices,
     pub listed: Listed,
     pub rest: Option<Constant>,
@@ -35,6 +39,7 @@ pub(crate) struct Mapping {
     pub keys: Option<Arc<Relation>>,
     /// The [code](Constant::code) of each value, unless the range is real.
     pub codes: Arc<[i64]>,
+    /// Each value, if the range is real.
     pub reals: Arc<[Rational]>,
     /// The least and the greatest code.
     pub bounds: [i64; 2],
@@ -57,15 +62,17 @@ impl Mapping {
 impl Table {
     /// The predicate that is `truth` exactly on `relation`.
     pub fn predicate(relation: Arc<Relation>, truth: bool) -> Self {
-        let (shape, none) = (relation.shape().into(), Relation::empty(relation.shape()));
-        let (holds, fails) = if truth { (relation, none) } else { (none, relation) };
-        Self {
-            shape,
-            listed: Listed::Predicate { holds, fails },
-            rest: Some(Constant::Bool(!truth)),
-        }
+        let shape = relation.shape().into();
+        let none = Relation::empty(relation.shape());
+        let listed = if truth {
+            Listed::Predicate { holds: relation, fails: none }
+        } else {
+            Listed::Predicate { holds: none, fails: relation }
+        };
+        Self { shape, listed, rest: Some(Constant::Bool(!truth)) }
     }
 
+    /// The value on a tuple inside the shape, or `None` if it is open.
     #[inline]
     pub fn get(&self, tuple: &[u32]) -> Option<Constant> {
         match &self.listed {
@@ -76,7 +83,10 @@ impl Table {
             Listed::Predicate { .. } => self.rest,
             Listed::Function(mapping) => match &mapping.keys {
                 None => Some(mapping.value(rank(tuple, &self.shape))),
-                Some(keys) => keys.position(tuple).map(|at| mapping.value(at)).or(self.rest),
+                Some(keys) => match keys.position(tuple) {
+                    Some(position) => Some(mapping.value(position)),
+                    None => self.rest,
+                },
             },
         }
     }
@@ -93,6 +103,12 @@ impl Table {
         (self.listed_len() as u128) < volume(&self.shape)
     }
 
+    /// Whether some tuple gets its value from `rest`.
+    pub fn uses_rest(&self) -> bool {
+        self.rest.is_some() && self.has_rest()
+    }
+
+    /// Whether every tuple has a value.
     pub fn is_complete(&self) -> bool {
         self.rest.is_some() || !self.has_rest()
     }
@@ -114,11 +130,25 @@ impl Table {
         }
     }
 
+    /// The tuples that a predicate is true of, in order. A function has none.
+    pub fn true_tuples(&self) -> Box<dyn Iterator<Item = Indices> + '_> {
+        const TRUE: Option<Constant> = Some(Constant::Bool(true));
+        match &self.listed {
+            Listed::Function(_) => Box::new(std::iter::empty()),
+            Listed::Predicate { .. } if self.rest == TRUE => {
+                Box::new(all_tuples(&self.shape).filter(|tuple| self.get(tuple) == TRUE))
+            }
+            Listed::Predicate { holds, .. } => Box::new(holds.tuples()),
+        }
+    }
+
     /// The first tuple that is not listed.
     pub fn first_unlisted(&self) -> Option<Indices> {
+        if !self.has_rest() {
+            return None;
+        }
         let listed = Self { rest: None, ..self.clone() };
-        self.has_rest()
-            .then(|| all_tuples(&self.shape).find(|tuple| listed.get(tuple).is_none()))?
+        all_tuples(&self.shape).find(|tuple| listed.get(tuple).is_none())
     }
 
     /// A tuple to which the two tables give different values.
@@ -132,7 +162,7 @@ impl Table {
                 }
             }
         }
-        if self.rest.zip(other.rest).is_some_and(|(a, b)| a != b) {
+        if self.rest.is_some() && other.rest.is_some() && self.rest != other.rest {
             // This ends soon: only listed tuples can agree.
             for tuple in all_tuples(&self.shape) {
                 meter.spend(4)?;

@@ -1,9 +1,9 @@
-//! Building terms in code.
+//! Building terms in code, and the atoms and comparisons over them.
 
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
 use super::expression::{Aggregate, Expression, ExpressionKind as Kind, Variable};
-use super::formula::{Formula, listed};
+use super::formula::{Formula, owned};
 use super::rational::Rational;
 use super::spelling::canonical;
 use super::value::Comparison;
@@ -43,7 +43,7 @@ macro_rules! aggregates {
             condition: Formula,
             term: impl Into<Term>,
         ) -> Self {
-            let kind = Kind::Aggregate(Aggregate::$aggregate, listed(variables));
+            let kind = Kind::Aggregate(Aggregate::$aggregate, owned(variables));
             Self(Expression::new(kind, [condition.0, term.into().0]))
         }
     )*};
@@ -61,10 +61,8 @@ impl Term {
         consequent: impl Into<Term>,
         alternative: impl Into<Term>,
     ) -> Self {
-        Self(Expression::new(
-            Kind::IfThenElse,
-            [condition.0, consequent.into().0, alternative.into().0],
-        ))
+        let operands = [condition.0, consequent.into().0, alternative.into().0];
+        Self(Expression::new(Kind::IfThenElse, operands))
     }
 
     /// `#{variables: condition}`.
@@ -72,8 +70,7 @@ impl Term {
         variables: impl IntoIterator<Item = &'a Variable>,
         condition: Formula,
     ) -> Self {
-        let kind = Kind::Aggregate(Aggregate::Count, listed(variables));
-        Self(Expression::new(kind, [condition.0, Self::from(1).0]))
+        Self(Expression::count(owned(variables), condition.0))
     }
 
     aggregates!(sum Sum "sum", min Min "least value", max Max "greatest value");
@@ -114,13 +111,19 @@ impl Variable {
 }
 
 impl SymbolId {
+    /// The atom of this predicate on these arguments.
+    pub fn holds(self, arguments: impl Arguments) -> Formula {
+        Formula(application(self, arguments.into_terms()))
+    }
+
     /// This function applied to these arguments.
     pub fn apply(self, arguments: impl Arguments) -> Term {
-        Term(Expression::new(
-            Kind::Apply(self),
-            arguments.into_terms().into_iter().map(|term| term.0),
-        ))
+        Term(application(self, arguments.into_terms()))
     }
+}
+
+fn application(symbol: SymbolId, arguments: Vec<Term>) -> Expression {
+    Expression::new(Kind::Apply(symbol), arguments.into_iter().map(|term| term.0))
 }
 
 macro_rules! term_from {
@@ -150,7 +153,8 @@ macro_rules! arithmetic {
             type Output = Term;
 
             fn $method(self, other: T) -> Term {
-                let ($a, $b) = (self.0, other.into().0);
+                let $a = self.0;
+                let $b = other.into().0;
                 Term($expression)
             }
         }

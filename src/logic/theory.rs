@@ -1,179 +1,26 @@
-//! Sentences, definitions and theories.
+//! Theories: sentences that have passed the type checker.
+//!
+//! A theory keeps each sentence twice, at the same index: as it was written, for printing and for
+//! messages, and in its checked form, for the engine.
 
 use std::sync::Arc;
 
-use super::annotate::annotated;
+use super::annotate::Annotator;
 use super::check::{CheckedRule, Checker};
-use super::expression::{Expression, ExpressionKind, Variable};
-use super::formula::{Formula, listed};
+use super::expression::ExpressionKind;
+use super::formula::Formula;
+pub(crate) use super::sentence::Content;
+pub use super::sentence::{Definition, Rule, Semantics, Sentence};
 use super::typed::Expr;
-use super::value::Comparison;
 use super::vocabulary::Vocabulary;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::base::location::Location;
-use crate::base::source::{Source, Span};
 use crate::base::with_stack;
 
-/// The most errors that one run reports.
+/// The most errors that one call reports.
 pub(crate) const MAX_ERRORS: usize = 20;
 /// The levels of stack that the checker needs for a chain of `else if`.
 pub(crate) const CHAIN_DEPTH: usize = 32;
-
-/// One rule of a [`Definition`]: `!variables: head <- body`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Rule {
-    pub(crate) variables: Vec<Variable>,
-    pub(crate) head: Formula,
-    pub(crate) body: Formula,
-}
-
-impl Rule {
-    /// A rule whose head is `p.holds(..)` or `f.apply(..).eq(term)`. For a fact the body is `true.into()`.
-    pub fn new<'a>(
-        variables: impl IntoIterator<Item = &'a Variable>,
-        head: Formula,
-        body: Formula,
-    ) -> Self {
-        Self { variables: listed(variables), head, body }
-    }
-
-    /// The variables that the rule holds for.
-    pub fn variables(&self) -> &[Variable] {
-        &self.variables
-    }
-
-    /// What the rule derives.
-    pub fn head(&self) -> &Formula {
-        &self.head
-    }
-
-    /// When it does so.
-    pub fn body(&self) -> &Formula {
-        &self.body
-    }
-
-    /// The two sides of a head with `=`, or the whole head.
-    pub(crate) fn application_and_value(&self) -> (&Expression, Option<&Expression>) {
-        let head = &self.head.0;
-        match head.kind() {
-            ExpressionKind::Compare(Comparison::Equal) => (head.operand(0), Some(head.operand(1))),
-            _ => (head, None),
-        }
-    }
-}
-
-/// How the rules of a [`Definition`] are read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Semantics {
-    /// An atom is true if it can be derived. The well-founded model must be total.
-    #[default]
-    WellFounded,
-    /// An atom is true exactly if the body of one of its rules is, even if that is circular.
-    Completion,
-}
-
-/// Rules that together define the symbols in their heads.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Definition {
-    pub(crate) rules: Vec<Rule>,
-    pub(crate) semantics: Semantics,
-}
-
-impl Definition {
-    /// A definition under the well-founded semantics.
-    pub fn new(rules: impl IntoIterator<Item = Rule>) -> Self {
-        Self { rules: rules.into_iter().collect(), semantics: Semantics::default() }
-    }
-
-    /// The same rules under other semantics.
-    pub fn with_semantics(self, semantics: Semantics) -> Self {
-        Self { semantics, ..self }
-    }
-
-    /// Its rules.
-    pub fn rules(&self) -> &[Rule] {
-        &self.rules
-    }
-
-    /// How they are read.
-    pub fn semantics(&self) -> Semantics {
-        self.semantics
-    }
-}
-
-/// One statement of a [`Theory`]. A closed [`Formula`] and a [`Definition`] convert into it.
-#[derive(Clone, Debug)]
-pub struct Sentence {
-    pub(crate) content: Content,
-    /// The text that the spans in the content refer to, and the span of the whole.
-    pub(crate) origin: Option<(Arc<Source<'static>>, Span)>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Content {
-    Formula(Formula),
-    Definition(Definition),
-}
-
-impl Sentence {
-    /// The formula, if it is one.
-    pub fn formula(&self) -> Option<&Formula> {
-        if let Content::Formula(formula) = &self.content { Some(formula) } else { None }
-    }
-
-    /// The definition, if it is one.
-    pub fn definition(&self) -> Option<&Definition> {
-        if let Content::Definition(definition) = &self.content { Some(definition) } else { None }
-    }
-
-    /// Where it was written, if it was parsed.
-    pub fn location(&self) -> Option<Location> {
-        self.origin.as_ref().and_then(|(source, span)| source.locate(*span))
-    }
-
-    /// Gives an error about this sentence its place.
-    pub(crate) fn place_error(&self, error: Error) -> Error {
-        match &self.origin {
-            Some((source, span)) => error.at(*span).locate(source),
-            None => error,
-        }
-    }
-
-    pub(crate) fn place_warning(&self, mut warning: Diagnostic) -> Diagnostic {
-        self.origin.iter().for_each(|(source, _)| warning.locate(source));
-        warning
-    }
-
-    /// Its formula, or the head and body of each rule.
-    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expression> {
-        let rules = self.definition().into_iter().flat_map(Definition::rules);
-        let parts = rules.flat_map(|rule| [&rule.head, &rule.body]);
-        self.formula().into_iter().chain(parts).map(Formula::expression)
-    }
-}
-
-impl From<Formula> for Sentence {
-    fn from(formula: Formula) -> Self {
-        Self { content: Content::Formula(formula), origin: None }
-    }
-}
-
-impl From<Definition> for Sentence {
-    fn from(definition: Definition) -> Self {
-        Self { content: Content::Definition(definition), origin: None }
-    }
-}
-
-/// Sentences are equal if they say the same, wherever they were written.
-impl PartialEq for Sentence {
-    fn eq(&self, other: &Self) -> bool {
-        self.content == other.content
-    }
-}
-
-impl Eq for Sentence {}
 
 /// A well-typed sentence.
 #[derive(Clone, Debug)]
@@ -183,30 +30,20 @@ pub(crate) enum Checked {
 }
 
 impl Checked {
+    /// The depth of its deepest formula or term.
     fn depth(&self) -> usize {
-        match self {
-            Self::Formula(formula) => formula.depth,
-            Self::Definition(rules, _) => {
-                let parts = rules
-                    .iter()
-                    .flat_map(|rule| [&rule.head, &rule.body].into_iter().chain(&rule.value));
-                parts.map(|part| part.depth).max().unwrap_or(0)
+        let rules = match self {
+            Self::Formula(formula) => return formula.depth,
+            Self::Definition(rules, _) => rules,
+        };
+        let mut depth = 0;
+        for rule in rules {
+            depth = depth.max(rule.head.depth).max(rule.body.depth);
+            if let Some(value) = &rule.value {
+                depth = depth.max(value.depth);
             }
         }
-    }
-
-    /// The same sentence with each of its formulas and terms replaced.
-    pub fn try_map(&self, mut change: impl FnMut(&Expr) -> Result<Expr>) -> Result<Self> {
-        let (rules, semantics) = match self {
-            Self::Formula(formula) => return change(formula).map(Self::Formula),
-            Self::Definition(rules, semantics) => (rules, *semantics),
-        };
-        let rules = rules.iter().map(|rule| {
-            let (head, value) =
-                (change(&rule.head)?, rule.value.as_ref().map(&mut change).transpose()?);
-            Ok(CheckedRule { head, value, body: change(&rule.body)?, ..rule.clone() })
-        });
-        Ok(Self::Definition(rules.collect::<Result<_>>()?, semantics))
+        depth
     }
 }
 
@@ -214,14 +51,16 @@ impl Checked {
 ///
 /// Cloning is cheap. It displays as a `theory` block.
 #[derive(Clone, Debug)]
-pub struct Theory(Arc<Inner>);
+pub struct Theory(Arc<TheoryData>);
 
 #[derive(Debug)]
-struct Inner {
+struct TheoryData {
     vocabulary: Vocabulary,
     sentences: Vec<Sentence>,
+    /// One for each sentence.
     checked: Vec<Checked>,
     warnings: Vec<Diagnostic>,
+    /// The depth of the deepest sentence, written or checked. It sizes the stack.
     depth: usize,
 }
 
@@ -229,7 +68,8 @@ impl Theory {
     /// Checks the sentences, and infers the types of their variables.
     ///
     /// # Errors
-    /// With a diagnostic for each sentence or rule that is ill-typed, has a free variable, or is past a limit.
+    /// With a diagnostic for each sentence or rule that is ill-typed, has a free variable, or is
+    /// past a limit.
     pub fn new(
         vocabulary: &Vocabulary,
         sentences: impl IntoIterator<Item: Into<Sentence>>,
@@ -237,44 +77,27 @@ impl Theory {
         Self::with_warnings(vocabulary, sentences.into_iter().map(Into::into).collect(), Vec::new())
     }
 
+    /// Like [`new`](Self::new), with the warnings of the parser.
     pub(crate) fn with_warnings(
         vocabulary: &Vocabulary,
         mut sentences: Vec<Sentence>,
         mut warnings: Vec<Diagnostic>,
     ) -> Result<Self> {
-        let depth = sentences
-            .iter()
-            .flat_map(Sentence::expressions)
-            .map(Expression::depth)
-            .max()
-            .unwrap_or(0);
-        let (mut checker, mut checked, mut errors) =
-            (Checker::new(vocabulary), Vec::new(), Vec::new());
-        with_stack(depth + CHAIN_DEPTH, || {
-            for (index, sentence) in sentences.iter_mut().enumerate() {
-                let mut faults = Vec::new();
-                checked.extend(check(&mut checker, &mut sentence.content, &mut faults));
-                warnings.extend(
-                    checker.warnings.drain(..).map(|warning| sentence.place_warning(warning)),
-                );
-                let note = || {
-                    sentence.origin.is_none().then(|| format!("in the sentence at index {index}"))
-                };
-                let faults = faults.into_iter().take(MAX_ERRORS - errors.len());
-                errors.extend(
-                    faults.map(|error| sentence.place_error(error).in_sentence(index, note())),
-                );
+        let mut depth = 0;
+        for sentence in &sentences {
+            for expression in sentence.expressions() {
+                depth = depth.max(expression.depth());
             }
-        });
-        Error::gather(errors)?;
-        let depth = checked.iter().map(Checked::depth).fold(depth, usize::max);
-        Ok(Self(Arc::new(Inner {
-            vocabulary: vocabulary.clone(),
-            sentences,
-            checked,
-            warnings,
-            depth,
-        })))
+        }
+        let checked = with_stack(depth + CHAIN_DEPTH, || {
+            check_sentences(vocabulary, &mut sentences, &mut warnings)
+        })?;
+        debug_assert_eq!(checked.len(), sentences.len());
+        for sentence in &checked {
+            depth = depth.max(sentence.depth());
+        }
+        let vocabulary = vocabulary.clone();
+        Ok(Self(Arc::new(TheoryData { vocabulary, sentences, checked, warnings, depth })))
     }
 
     /// The vocabulary.
@@ -310,40 +133,85 @@ impl PartialEq for Theory {
 
 impl Eq for Theory {}
 
-/// Also writes the inferred types into `content`.
-fn check(
-    checker: &mut Checker<'_>,
-    content: &mut Content,
-    faults: &mut Vec<Error>,
-) -> Option<Checked> {
-    match content {
-        Content::Formula(formula) => {
-            let (_, checked) =
-                checker.open_formula(&[], &formula.0).map_err(|error| faults.push(error)).ok()?;
-            formula.0 = annotated(&formula.0, &mut checker.bound.drain(..));
-            Some(Checked::Formula(checked))
+/// Checks all sentences, also after an error, and writes the inferred types into them.
+fn check_sentences(
+    vocabulary: &Vocabulary,
+    sentences: &mut [Sentence],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Checked>> {
+    let mut checker = Checker::new(vocabulary);
+    let mut checked = Vec::new();
+    let mut errors = Vec::new();
+    for (index, sentence) in sentences.iter_mut().enumerate() {
+        let outcome = match &mut sentence.content {
+            Content::Formula(formula) => {
+                check_formula(&mut checker, formula).map_err(|error| vec![error])
+            }
+            Content::Definition(definition) => check_definition(&mut checker, definition),
+        };
+        for warning in checker.take_warnings() {
+            warnings.push(sentence.place_warning(warning));
         }
-        Content::Definition(definition) => {
-            for rule in &definition.rules {
-                if let ExpressionKind::Apply(symbol) = rule.application_and_value().0.kind() {
-                    checker.defined.insert(*symbol);
+        match outcome {
+            Ok(well_typed) => checked.push(well_typed),
+            Err(own_errors) => {
+                for error in own_errors.into_iter().take(MAX_ERRORS - errors.len()) {
+                    errors.push(error_in_sentence(error, sentence, index));
                 }
             }
-            let mut rules = Vec::new();
-            for rule in &mut definition.rules {
-                match checker.rule(rule) {
-                    Ok(checked) => {
-                        let mut bound = checker.bound.drain(..);
-                        rule.variables = bound.by_ref().take(rule.variables.len()).collect();
-                        rule.head.0 = annotated(&rule.head.0, &mut bound);
-                        rule.body.0 = annotated(&rule.body.0, &mut bound);
-                        rules.push(checked);
-                    }
-                    Err(error) => faults.push(error),
-                }
-            }
-            checker.defined = Default::default();
-            Some(Checked::Definition(rules, definition.semantics))
         }
     }
+    Error::gather(errors)?;
+    Ok(checked)
+}
+
+/// A sentence that was built in code has no place in a text, so a note gives its index.
+fn error_in_sentence(error: Error, sentence: &Sentence, index: usize) -> Error {
+    let note = match sentence.origin {
+        Some(_) => None,
+        None => Some(format!("in the sentence at index {index}")),
+    };
+    sentence.place_error(error).in_sentence(index, note)
+}
+
+fn check_formula(checker: &mut Checker<'_>, formula: &mut Formula) -> Result<Checked> {
+    let (_, checked) = checker.open_formula(&[], &formula.0)?;
+    formula.0 = Annotator::new(checker.bound_variables()).annotated(&formula.0);
+    Ok(Checked::Formula(checked))
+}
+
+/// Fails with one error for each rule that is ill-typed.
+fn check_definition(
+    checker: &mut Checker<'_>,
+    definition: &mut Definition,
+) -> Result<Checked, Vec<Error>> {
+    for rule in &definition.rules {
+        let (application, _) = rule.application_and_value();
+        if let ExpressionKind::Apply(symbol) = application.kind() {
+            checker.defined.insert(*symbol);
+        }
+    }
+    let mut rules = Vec::new();
+    let mut errors = Vec::new();
+    for rule in &mut definition.rules {
+        match check_rule(checker, rule) {
+            Ok(checked) => rules.push(checked),
+            Err(error) => errors.push(error),
+        }
+    }
+    // A new set, as clearing a large one would cost its size again for each later definition.
+    checker.defined = Default::default();
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    Ok(Checked::Definition(rules, definition.semantics))
+}
+
+fn check_rule(checker: &mut Checker<'_>, rule: &mut Rule) -> Result<CheckedRule> {
+    let checked = checker.rule(rule)?;
+    let mut annotator = Annotator::new(checker.bound_variables());
+    rule.variables = annotator.take(rule.variables.len()).to_vec();
+    rule.head.0 = annotator.annotated(&rule.head.0);
+    rule.body.0 = annotator.annotated(&rule.body.0);
+    Ok(checked)
 }

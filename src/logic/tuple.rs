@@ -25,8 +25,10 @@ macro_rules! single {
 
 /// Too large an integer stays exact, so that it is refused rather than wrapped.
 fn unsigned(integer: u64) -> Value<'static> {
-    let wide = || Rational::new(integer.into(), 1).expect("64 bits fit");
-    i64::try_from(integer).map_or_else(|_| Value::Real(wide()), Value::Int)
+    match i64::try_from(integer) {
+        Ok(integer) => Value::Int(integer),
+        Err(_) => Value::Real(Rational::new(integer.into(), 1).expect("64 bits fit")),
+    }
 }
 
 single! {
@@ -56,7 +58,9 @@ impl<T: Tuple + ?Sized> Tuple for &T {
 impl<T: Tuple> Tuple for [T] {
     #[inline]
     fn append_to<'a>(&'a self, values: &mut Vec<Value<'a>>) {
-        self.iter().for_each(|part| part.append_to(values));
+        for part in self {
+            part.append_to(values);
+        }
     }
 }
 

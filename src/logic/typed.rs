@@ -1,97 +1,23 @@
 //! Formulas and terms after type checking, as the engine reads them.
+//!
+//! An [`Expr`] is an immutable tree whose nodes may be shared. Each node stores what the engine
+//! keeps asking of it, such as its free variables and whether it is known, so that asking takes
+//! constant time. [`Expr::new`] works these out from the operands, and is the only constructor.
 
-use std::ops::{BitAnd, BitOr, Deref, Sub};
+use std::ops::Deref;
 use std::sync::Arc;
 
-use super::expression::{Aggregate, MAX_DEPTH};
+use super::expression::{Aggregate, MAX_DEPTH, Variable};
 use super::junction::Junction;
+pub(crate) use super::slots::{SLOTS, Slot, Slots, slot};
 use super::structure::Structure;
 use super::table::Table;
 use super::value::{Comparison, Constant};
 use super::vocabulary::{SymbolId, TypeId};
-use crate::base::error::{Error, Limit, Result};
 use crate::base::source::Span;
-
-/// The most variables in scope at once.
-pub(crate) const SLOTS: usize = 128;
 
 /// The deepest that a checked formula may be. One level as it is written can become two.
 pub(crate) const MAX_CHECKED_DEPTH: usize = 2 * MAX_DEPTH;
-
-/// Where the value of a variable is kept. Variables whose scopes do not overlap may share one.
-pub(crate) type Slot = u8;
-
-pub(crate) fn slot(number: usize) -> Result<Slot> {
-    if number < SLOTS {
-        return Ok(number as Slot);
-    }
-    Err(Error::limit(
-        Limit::Length,
-        format!("more than the limit of {SLOTS} variables are in scope"),
-    ))
-}
-
-/// A set of slots.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Slots(u128);
-
-impl Slots {
-    pub const NONE: Self = Self(0);
-
-    pub fn of(slot: Slot) -> Self {
-        Self(1 << slot)
-    }
-
-    pub fn has(self, slot: Slot) -> bool {
-        self.0 >> slot & 1 == 1
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    pub fn len(self) -> u32 {
-        self.0.count_ones()
-    }
-
-    pub fn within(self, other: Self) -> bool {
-        (self - other).is_empty()
-    }
-
-    pub fn meets(self, other: Self) -> bool {
-        !(self & other).is_empty()
-    }
-}
-
-impl BitOr for Slots {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl BitAnd for Slots {
-    type Output = Self;
-
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl Sub for Slots {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
-    }
-}
-
-impl FromIterator<Slots> for Slots {
-    fn from_iter<I: IntoIterator<Item = Slots>>(sets: I) -> Self {
-        sets.into_iter().fold(Self::NONE, BitOr::bitor)
-    }
-}
 
 /// A variable with its type and slot. The slot holds an index into the type's domain.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -99,6 +25,13 @@ pub(crate) struct Binder {
     pub name: Arc<str>,
     pub ty: TypeId,
     pub slot: Slot,
+}
+
+impl Binder {
+    /// The variable as callers see it.
+    pub fn variable(&self) -> Variable {
+        Variable { name: self.name.clone(), ty: Some(self.ty) }
+    }
 }
 
 pub(crate) fn slots_of(binders: &[Binder]) -> Slots {
@@ -144,57 +77,85 @@ impl Op {
         if matches!(self, Op::And | Op::Forall(_)) { Junction::All } else { Junction::Any }
     }
 
+    /// The variables that it binds.
     pub fn binders(&self) -> &[Binder] {
         match self {
             Op::Forall(binders) | Op::Exists(binders) | Op::Aggregate(_, binders) => binders,
-            _ => &[],
+            Op::Constant(_)
+            | Op::Name(_)
+            | Op::Variable(_)
+            | Op::Apply(..)
+            | Op::InType(_)
+            | Op::Not
+            | Op::And
+            | Op::Or
+            | Op::Iff
+            | Op::IfThenElse
+            | Op::Compare(_)
+            | Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::Divide
+            | Op::Remainder
+            | Op::ToReal => &[],
         }
     }
 }
 
 /// A well-typed formula or term. Cloning shares it.
 #[derive(Clone, Debug)]
-pub(crate) struct Expr(Arc<Node>);
+pub(crate) struct Expr(Arc<ExprData>);
 
+/// One node of an [`Expr`].
 #[derive(Debug)]
-pub(crate) struct Node {
+pub(crate) struct ExprData {
     pub op: Op,
     pub args: Vec<Expr>,
     /// Where the expression is defined, its value is in this type.
     pub ty: TypeId,
     pub span: Span,
+    /// The slots of its free variables.
     pub free: Slots,
     /// Whether every symbol in it has a complete table.
     pub known: bool,
     /// Its nodes, counting shared ones each time. It saturates.
     pub size: usize,
+    /// The nodes on its longest path down to a leaf.
     pub depth: usize,
 }
 
 impl Deref for Expr {
-    type Target = Node;
+    type Target = ExprData;
 
-    fn deref(&self) -> &Node {
+    fn deref(&self) -> &ExprData {
         &self.0
     }
 }
 
 impl Expr {
     pub fn new(op: Op, args: Vec<Expr>, ty: TypeId, span: Span) -> Self {
-        let (own, known) = match &op {
-            Op::Variable(binder) => (Slots::of(binder.slot), true),
-            Op::Apply(_, table) => {
-                (Slots::NONE, table.as_ref().is_some_and(|table| table.is_complete()))
-            }
-            _ => (Slots::NONE, true),
-        };
-        let free = (own | args.iter().map(|arg| arg.free).collect()) - slots_of(op.binders());
-        let known = known && args.iter().all(|arg| arg.known);
-        let size = args.iter().fold(1, |size: usize, arg| size.saturating_add(arg.size));
-        let depth = 1 + args.iter().map(|arg| arg.depth).max().unwrap_or(0);
-        Self(Arc::new(Node { op, args, ty, span, free, known, size, depth }))
+        let mut free = Slots::NONE;
+        if let Op::Variable(binder) = &op {
+            free = Slots::of(binder.slot);
+        }
+        let mut known = true;
+        if let Op::Apply(_, table) = &op {
+            known = table.as_ref().is_some_and(|table| table.is_complete());
+        }
+        let mut size: usize = 1;
+        let mut depth = 1;
+        for arg in &args {
+            free = free | arg.free;
+            known &= arg.known;
+            size = size.saturating_add(arg.size);
+            depth = depth.max(arg.depth + 1);
+        }
+        free = free - slots_of(op.binders());
+        Self(Arc::new(ExprData { op, args, ty, span, free, known, size, depth }))
     }
 
+    /// A formula that has no place in the text.
     pub fn formula(op: Op, args: Vec<Expr>) -> Self {
         Self::new(op, args, TypeId::BOOL, Span::default())
     }
@@ -253,6 +214,7 @@ impl Expr {
         Self::junction(Junction::Any, operands)
     }
 
+    /// `∀` or `∃` over the body, or the body alone where that means the same on any domain.
     pub fn quantified(junction: Junction, binders: &[Binder], body: Expr) -> Self {
         if binders.is_empty() || body.as_truth() == Some(junction.neutral()) {
             return body;
@@ -285,29 +247,41 @@ impl Expr {
         }
     }
 
+    /// An integer as a real. A constant is converted at once.
     pub fn to_real(&self) -> Self {
-        match self.op {
-            Op::Constant(integer) => Self::new(
-                Op::Constant(Constant::Real(integer.real())),
-                vec![],
-                TypeId::REAL,
-                self.span,
-            ),
-            _ => Self::new(Op::ToReal, vec![self.clone()], TypeId::REAL, self.span),
+        if let Op::Constant(integer) = self.op {
+            let real = Constant::Real(integer.real());
+            return Self::new(Op::Constant(real), vec![], TypeId::REAL, self.span);
         }
+        Self::new(Op::ToReal, vec![self.clone()], TypeId::REAL, self.span)
     }
 
     /// The negation, pushed through connectives and quantifiers.
     pub fn negated(&self) -> Self {
-        let negations = || self.args.iter().map(Self::negated);
         match &self.op {
             Op::Constant(Constant::Bool(truth)) => Self::truth(!truth),
             Op::Not => self.args[0].clone(),
-            Op::And => Self::or(negations()),
-            Op::Or => Self::and(negations()),
+            Op::And | Op::Or => {
+                Self::junction(self.op.junction().dual(), self.args.iter().map(Self::negated))
+            }
             Op::Forall(binders) => Self::exists(binders, self.args[0].negated()),
             Op::Exists(binders) => Self::forall(binders, self.args[0].negated()),
-            _ => Self::new(Op::Not, vec![self.clone()], TypeId::BOOL, self.span),
+            Op::Constant(_)
+            | Op::Name(_)
+            | Op::Variable(_)
+            | Op::Apply(..)
+            | Op::InType(_)
+            | Op::Iff
+            | Op::IfThenElse
+            | Op::Compare(_)
+            | Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::Divide
+            | Op::Remainder
+            | Op::ToReal
+            | Op::Aggregate(..) => Self::new(Op::Not, vec![self.clone()], TypeId::BOOL, self.span),
         }
     }
 
@@ -328,14 +302,22 @@ impl Expr {
         Self::new(self.op.clone(), args, self.ty, self.span)
     }
 
+    /// The same operands under another operator of the same type.
     pub fn with_op(&self, op: Op) -> Self {
         Self::new(op, self.args.clone(), self.ty, self.span)
     }
 
     /// Replaces each node, operands first.
     pub fn rewrite(&self, replace: &mut impl FnMut(Expr) -> Expr) -> Self {
-        let node = self.with_args(self.args.iter().map(|arg| arg.rewrite(replace)).collect());
-        replace(node)
+        self.rewrite_dyn(replace)
+    }
+
+    fn rewrite_dyn(&self, replace: &mut dyn FnMut(Expr) -> Expr) -> Self {
+        let mut args = Vec::with_capacity(self.args.len());
+        for arg in &self.args {
+            args.push(arg.rewrite_dyn(replace));
+        }
+        replace(self.with_args(args))
     }
 
     /// Attaches the table that `structure` has, if any, to each symbol.
@@ -352,7 +334,9 @@ impl Expr {
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
-            pending.pop().inspect(|node| pending.extend(node.args.iter().rev()))
+            let node = pending.pop()?;
+            pending.extend(node.args.iter().rev());
+            Some(node)
         })
     }
 
@@ -367,6 +351,7 @@ impl Expr {
         Arc::as_ptr(&self.0).addr()
     }
 
+    /// How many handles share this node.
     pub fn holders(&self) -> usize {
         Arc::strong_count(&self.0)
     }

@@ -17,7 +17,7 @@ const MAX_ASKED: usize = 8;
 pub(super) struct Universe {
     /// Indexed by type. It may be shorter than the vocabulary.
     domains: Vec<Option<Domain>>,
-    /// The largest domains of names.
+    /// The largest domains of names, the largest first.
     asked: Vec<(TypeId, Domain)>,
     /// The names in all others.
     indexed: HashMap<Box<str>, TypeId>,
@@ -48,15 +48,21 @@ impl Universe {
         for (ty, other) in &self.asked {
             let (few, many) =
                 if other.len() < domain.len() { (other, domain) } else { (domain, other) };
-            if let Some(name) = few.names().find(|&name| many.index_of(Value::Name(name)).is_some())
-            {
-                return Some((name, *ty));
+            for name in few.names() {
+                if many.index_of(Value::Name(name)).is_some() {
+                    return Some((name, *ty));
+                }
             }
         }
         if self.indexed.is_empty() {
             return None;
         }
-        domain.names().find_map(|name| Some((name, *self.indexed.get(&*canonical(name))?)))
+        for name in domain.names() {
+            if let Some(&ty) = self.indexed.get(&*canonical(name)) {
+                return Some((name, ty));
+            }
+        }
+        None
     }
 
     /// Gives a type its domain, which has no [overlap](Self::overlap).
@@ -68,7 +74,9 @@ impl Universe {
         if self.asked.len() > MAX_ASKED
             && let Some((smallest, elements)) = self.asked.pop()
         {
-            self.indexed.extend(elements.names().map(|name| (canonical(name).into(), smallest)));
+            for name in elements.names() {
+                self.indexed.insert(canonical(name).into(), smallest);
+            }
         }
         if self.domains.len() <= ty.index() {
             self.domains.resize(ty.index() + 1, None);

@@ -32,12 +32,17 @@ macro_rules! value_from {
 
 value_from!(Bool(bool), Int(i64), Int(i32), Int(u32), Real(Rational), Name(&'a str));
 
-impl Value<'_> {
+impl<'a> Value<'a> {
+    #[inline]
+    pub(crate) fn to_name(self) -> Option<&'a str> {
+        if let Value::Name(name) = self { Some(name) } else { None }
+    }
+
     pub(crate) fn to_integer(self) -> Option<i64> {
         match self {
             Value::Int(integer) => Some(integer),
             Value::Real(real) => real.to_integer(),
-            _ => None,
+            Value::Bool(_) | Value::Name(_) => None,
         }
     }
 
@@ -45,7 +50,7 @@ impl Value<'_> {
         match self {
             Value::Int(integer) => Some(integer.into()),
             Value::Real(real) => Some(real),
-            _ => None,
+            Value::Bool(_) | Value::Name(_) => None,
         }
     }
 }
@@ -94,6 +99,7 @@ impl Constant {
         }
     }
 
+    /// A number as a real.
     pub fn real(self) -> Rational {
         match self {
             Self::Real(real) => real,
@@ -108,7 +114,9 @@ impl Constant {
     /// The sum of numbers of type `ty`. Only the total has to fit, so their order does not matter.
     pub fn sum(ty: TypeId, numbers: impl IntoIterator<Item = Self>) -> Result<Self> {
         let mut total = Total::default();
-        numbers.into_iter().try_for_each(|number| total.add(number))?;
+        for number in numbers {
+            total.add(number)?;
+        }
         total.finish(ty)
     }
 
@@ -140,6 +148,7 @@ impl Constant {
         if self.real().numerator() < 0 { self.negated() } else { Ok(self) }
     }
 
+    /// The result of checked arithmetic, where `None` is an overflow.
     fn fitting(integer: Option<i64>) -> Result<Self> {
         integer.map(Self::Int).ok_or_else(Error::overflow)
     }
@@ -168,7 +177,9 @@ impl Total {
         if ty.kind() != TypeKind::Reals {
             return Constant::fitting(self.integers.try_into().ok());
         }
-        Rational::new(self.integers, 1)?.plus(self.reals.unwrap_or(0.into())).map(Constant::Real)
+        let integers = Rational::new(self.integers, 1)?;
+        let reals = self.reals.unwrap_or(Rational::from(0));
+        Ok(Constant::Real(integers.plus(reals)?))
     }
 }
 
@@ -226,15 +237,56 @@ impl Comparison {
         }
     }
 
+    /// Whether it needs an order on the values, and not only equality.
     pub(crate) fn is_order(self) -> bool {
         !matches!(self, Self::Equal | Self::NotEqual)
     }
 
-    /// Its truth, if that is the same for all values in `left` and `right`, each a least and a greatest.
+    /// Its truth, if that is the same for all values in `left` and `right`, each a least and a
+    /// greatest.
     pub(crate) fn settled<T: Ord>(self, left: [T; 2], right: [T; 2]) -> Option<bool> {
-        let (lowest, highest) = (left[0].cmp(&right[1]), left[1].cmp(&right[0]));
-        let possible = [Ordering::Less, Ordering::Equal, Ordering::Greater].into_iter();
-        let mut truths = possible.filter(|o| (lowest..=highest).contains(o)).map(|o| self.holds(o));
-        truths.next().filter(|&first| truths.all(|truth| truth == first))
+        // The extremes of how a value on the left can compare to one on the right.
+        let lowest = left[0].cmp(&right[1]);
+        let highest = left[1].cmp(&right[0]);
+        self.truth_for_all_between(lowest, highest)
+    }
+
+    /// Its truth, if that is the same for each ordering from `lowest` to `highest`.
+    fn truth_for_all_between(self, lowest: Ordering, highest: Ordering) -> Option<bool> {
+        let mut common = None;
+        for ordering in [Ordering::Less, Ordering::Equal, Ordering::Greater] {
+            if ordering < lowest || ordering > highest {
+                continue;
+            }
+            let truth = self.holds(ordering);
+            if common == Some(!truth) {
+                return None;
+            }
+            common = Some(truth);
+        }
+        common
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bounds_settle_a_comparison_only_if_all_values_agree() {
+        assert_eq!(Comparison::LessOrEqual.settled([1, 3], [3, 5]), Some(true));
+        assert_eq!(Comparison::Less.settled([1, 3], [3, 5]), None);
+        assert_eq!(Comparison::Greater.settled([1, 3], [3, 5]), Some(false));
+        // Both ends differ from 3, but a value between them does not.
+        assert_eq!(Comparison::NotEqual.settled([1, 5], [3, 3]), None);
+        assert_eq!(Comparison::Equal.settled([3, 3], [3, 3]), Some(true));
+    }
+
+    #[test]
+    fn only_the_total_of_a_sum_has_to_fit() {
+        let sum =
+            |numbers: &[i64]| Constant::sum(TypeId::INT, numbers.iter().map(|&n| Constant::Int(n)));
+        assert_eq!(sum(&[i64::MAX, 5, -6]).unwrap(), Constant::Int(i64::MAX - 1));
+        assert!(sum(&[i64::MAX, 1]).is_err());
     }
 }

@@ -6,9 +6,10 @@ use hashbrown::HashMap;
 
 use super::spelling::{Spelling, canonical};
 use crate::base::diagnostic::abridged;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Limit, Result};
 
-/// What the names of helper functions and of their types start with. Stored groundings rely on them.
+/// What the names of helper functions and of their types start with. Stored groundings rely on
+/// them.
 pub(crate) const LEVEL_FUNCTION_PREFIX: &str = "level_";
 pub(crate) const LEVEL_TYPE_PREFIX: &str = "Level_";
 
@@ -170,9 +171,9 @@ impl Vocabulary {
         if kind == TypeKind::Bool {
             return Err(Error::typing(format!("only `Bool` holds truth values, not `{name}`")));
         }
-        let index = u16::try_from(self.0.types.len());
-        let ty = TypeId { index: index.map_err(|_| too_many("types"))?, kind };
-        let name = self.claim(name, Named::Type(ty))?;
+        let index = u16::try_from(self.0.types.len()).map_err(|_| too_many("types"))?;
+        let ty = TypeId { index, kind };
+        let name = self.register_name(name, Named::Type(ty))?;
         Arc::make_mut(&mut self.0).types.push((ty, name));
         Ok(ty)
     }
@@ -200,15 +201,14 @@ impl Vocabulary {
             self.check_type(ty)?;
             if !ty.is_finite() {
                 let ty = self.type_name(ty);
-                return Err(Error::unsupported(format_args!(
-                    "the infinite domain `{ty}` of `{name}`"
-                ))
-                .help("declare a finite type, such as `type N := {0..100}`"));
+                let error =
+                    Error::unsupported(format_args!("the infinite domain `{ty}` of `{name}`"));
+                return Err(error.help("declare a finite type, such as `type N := {0..100}`"));
             }
         }
-        let symbol =
-            SymbolId(u32::try_from(self.0.symbols.len()).map_err(|_| too_many("symbols"))?);
-        let name = self.claim(name, Named::Symbol(symbol))?;
+        let index = u32::try_from(self.0.symbols.len()).map_err(|_| too_many("symbols"))?;
+        let symbol = SymbolId(index);
+        let name = self.register_name(name, Named::Symbol(symbol))?;
         let declaration = Symbol { name, arguments: arguments.to_vec(), range, helper: false };
         Arc::make_mut(&mut self.0).symbols.push(declaration);
         Ok(symbol)
@@ -257,6 +257,7 @@ impl Vocabulary {
         &self.0.symbols[symbol.index()]
     }
 
+    /// Fails on a type that is not of this vocabulary.
     pub(crate) fn check_type(&self, ty: TypeId) -> Result<()> {
         match self.0.types.get(ty.index()) {
             Some((own, _)) if *own == ty => Ok(()),
@@ -264,6 +265,7 @@ impl Vocabulary {
         }
     }
 
+    /// Like [`symbol`](Self::symbol), for an id that a caller gave.
     pub(crate) fn checked_symbol(&self, symbol: SymbolId) -> Result<&Symbol> {
         let declaration = self.0.symbols.get(symbol.index());
         declaration.ok_or_else(|| Error::argument("a symbol is from another vocabulary"))
@@ -301,7 +303,7 @@ impl Vocabulary {
         Ok(symbol)
     }
 
-    fn claim(&mut self, name: &str, named: Named) -> Result<Spelling> {
+    fn register_name(&mut self, name: &str, named: Named) -> Result<Spelling> {
         check_name(name)?;
         if self.is_taken(name) {
             return Err(Error::typing(format!("`{}` is declared twice", abridged(name))));
@@ -312,18 +314,24 @@ impl Vocabulary {
 }
 
 fn too_many(what: &str) -> Error {
-    Error::limit(crate::base::error::Limit::Length, format!("there are too many {what}"))
+    Error::limit(Limit::Length, format!("there are too many {what}"))
 }
 
-/// Any other name can be printed, in quotes if need be.
+/// Fails on a name that cannot be printed, even in quotes.
 #[inline]
 pub(crate) fn check_name(name: &str) -> Result<()> {
-    let fault = match name {
-        "" => "is empty",
-        _ if name.bytes().all(|byte| byte > b'\'' && byte != 0x7f) => return Ok(()),
-        _ if name.bytes().any(|byte| byte.is_ascii_control()) => "holds a control character",
-        _ if name.contains('\'') && name.contains('"') => "holds both kinds of quote",
-        _ => return Ok(()),
+    // Both quotes and all control characters but DEL are at most `'`, so most names need one pass.
+    const DELETE: u8 = 0x7f;
+    let fault = if name.is_empty() {
+        "is empty"
+    } else if name.bytes().all(|byte| byte > b'\'' && byte != DELETE) {
+        return Ok(());
+    } else if name.bytes().any(|byte| byte.is_ascii_control()) {
+        "holds a control character"
+    } else if name.contains('\'') && name.contains('"') {
+        "holds both kinds of quote"
+    } else {
+        return Ok(());
     };
     Err(Error::typing(format!("the name {:?} {fault}", abridged(name))))
 }
