@@ -1,12 +1,21 @@
 //! Symbols on open arguments, as one case for each tuple that the arguments can be.
+//!
+//! Each case has a condition, and under it the application equals the known value or the cell of
+//! its tuple. The conditions exclude each other. None holds if an argument is outside its type.
 
 use super::clauses::{FALSE, Lit, Lits, TRUE, negations, signed};
-use super::encoder::{Encoder, Fraction, lcm};
-use super::number::Number;
+use super::encoder::{Encoder, FormulaLiteral};
+use super::fraction::{Aligned, Fraction, lcm};
+use super::number::{Branch, Number};
+use super::sum::Bounds;
 use crate::{NodeId, Result, SymbolId, TypeId, Value};
 
 /// About what one case takes while an application is encoded.
 const CASE_BYTES: usize = 400;
+/// The steps that copying a case takes, apart from its tuple.
+const COPY_STEPS: usize = 4;
+/// The steps that finding the value or the cell of a case takes.
+const LOOKUP_STEPS: usize = 16;
 
 /// The elements of a type that an argument can be.
 struct Candidates<'a> {
@@ -25,49 +34,66 @@ struct Case<'a> {
 
 impl<'a> Encoder<'a> {
     fn candidates(&mut self, argument: NodeId, ty: TypeId) -> Result<Candidates<'a>> {
-        let term = match ty {
-            TypeId::BOOL => Fraction(Number::indicator(self.exact(argument)?), 1),
-            _ => self.terms[&argument].clone(),
+        let term = if ty == TypeId::BOOL {
+            Fraction::integer(Number::indicator(self.equivalent_literal(argument)?))
+        } else {
+            self.term(argument)
         };
-        let domain = self.domain(ty);
         // A range may be far too long to list, and needs no list to be searched.
-        if let Some(range) = domain.as_range() {
-            debug_assert_eq!(term.1, 1, "the argument is an integer");
-            let bounds = [*range.start(), *range.end()].map(i128::from);
-            let cases = term.0.cases_within(bounds, &mut self.out)?;
-            let elements =
-                cases.iter().map(|&(value, literal)| (Value::Int(value as i64), literal));
-            let is_outside = term.0.is_none_of(&cases, &mut self.out)?;
-            return Ok(Candidates { elements: elements.collect(), is_outside });
-        }
+        let Some(range) = self.domain(ty).as_range() else {
+            return self.candidates_in_list(&term, ty);
+        };
+        debug_assert_eq!(term.denominator, 1, "the argument is an integer");
+        let bounds = [i128::from(*range.start()), i128::from(*range.end())];
+        self.candidates_in_range(&term.numerator, bounds)
+    }
 
-        let (numerators, denominator) = self.numerators(ty)?;
-        let common = lcm(denominator, term.1)?;
-        let number = term.0.times(common / term.1, &mut self.out)?;
-        let scale = common / denominator;
-        let element = |value: i128| {
+    fn candidates_in_range(&mut self, number: &Number, range: Bounds) -> Result<Candidates<'a>> {
+        let cases = number.cases_within(range, &mut self.out)?;
+        let mut elements = Vec::with_capacity(cases.len());
+        for case in &cases {
+            elements.push((Value::Int(case.value as i64), case.literal));
+        }
+        let is_outside = number.is_none_of(&cases, &mut self.out)?;
+        Ok(Candidates { elements, is_outside })
+    }
+
+    fn candidates_in_list(&mut self, term: &Fraction, ty: TypeId) -> Result<Candidates<'a>> {
+        let domain = self.domain(ty);
+        let scaled = self.scaled_domain(ty)?;
+        // The term and the elements are compared over one denominator.
+        let denominator = lcm(scaled.denominator, term.denominator)?;
+        let number = term.numerator.times(denominator / term.denominator, &mut self.out)?;
+        let scale = denominator / scaled.denominator;
+        let element_for = |value: i128| {
             if value % scale != 0 {
                 return None;
             }
-            domain.get(numerators.binary_search(&(value / scale)).ok()? as u32)
+            let index = scaled.numerators.binary_search(&(value / scale)).ok()?;
+            domain.get(index as u32)
         };
         let cases = match &number {
             Number::Choice(choice) => {
                 let values = choice.values.iter().copied();
-                number.cases(values.filter(|&value| element(value).is_some()), &mut self.out)?
+                let mut values = values.filter(|&value| element_for(value).is_some());
+                number.cases(&mut values, &mut self.out)?
             }
             Number::Sum(_) => {
-                let values = numerators.iter().map(|numerator| numerator * scale);
-                number.cases(values, &mut self.out)?
+                let mut values = scaled.numerators.iter().map(|numerator| numerator * scale);
+                number.cases(&mut values, &mut self.out)?
             }
         };
-        let elements =
-            cases.iter().filter_map(|&(value, literal)| Some((element(value)?, literal)));
+        let mut elements = Vec::with_capacity(cases.len());
+        for case in &cases {
+            if let Some(element) = element_for(case.value) {
+                elements.push((element, case.literal));
+            }
+        }
         let is_outside = number.is_none_of(&cases, &mut self.out)?;
-        Ok(Candidates { elements: elements.collect(), is_outside })
+        Ok(Candidates { elements, is_outside })
     }
 
-    /// For an atom it sets the literal, and gives `None`.
+    /// Encodes an application. For an atom it sets the literal, and gives `None`.
     pub(super) fn apply(
         &mut self,
         id: NodeId,
@@ -87,11 +113,11 @@ impl<'a> Encoder<'a> {
         }
         if declaration.range() == TypeId::BOOL {
             let atom = self.atom_by_cases(symbol, &cases)?;
-            self.literals[id.index()] = (atom, [true; 2]);
+            self.formulas[id.index()] = FormulaLiteral::equivalent(atom);
             return Ok(None);
         }
         let is_outside = self.out.or(&some_is_outside)?;
-        self.term_by_cases(symbol, cases, is_outside).map(Some)
+        Ok(Some(self.term_by_cases(symbol, cases, is_outside)?))
     }
 
     /// Each case with each candidate for one more argument.
@@ -103,7 +129,7 @@ impl<'a> Encoder<'a> {
         let mut longer = Vec::new();
         for case in cases {
             for &(element, literal) in &candidates.elements {
-                self.out.meter.spend(4 + case.tuple.len())?;
+                self.out.meter.spend(COPY_STEPS + case.tuple.len())?;
                 let mut case = case.clone();
                 case.tuple.push(element);
                 if literal != TRUE {
@@ -124,7 +150,7 @@ impl<'a> Encoder<'a> {
         for case in cases {
             let target = match self.grounding.structure().value(symbol, &case.tuple) {
                 Some(truth) => signed(TRUE, truth == Value::Bool(true)),
-                None => self.literals[self.cell_of(symbol, case).index()].0,
+                None => self.formulas[self.cell_of(symbol, case).index()].literal,
             };
             self.out.equate(&negations(&case.condition), atom, target)?;
         }
@@ -141,20 +167,22 @@ impl<'a> Encoder<'a> {
         let range = structure.vocabulary().symbol(symbol).range();
         let mut targets = Vec::new();
         for case in &cases {
-            self.out.meter.spend(16)?;
+            self.out.meter.spend(LOOKUP_STEPS)?;
             targets.push(match structure.value(symbol, &case.tuple) {
                 Some(value) => self.constant(range, value)?,
-                None => self.terms[&self.cell_of(symbol, case)].clone(),
+                None => self.term(self.cell_of(symbol, case)),
             });
         }
-        let (numbers, denominator) = self.align(&targets)?;
+        let Aligned { numerators, denominator } = Aligned::new(&targets, &mut self.out)?;
         // Outside the domain any value will do.
-        let any = numbers.first().cloned().unwrap_or(Number::constant(0));
-        let mut branches: Vec<(Lits, Number)> =
-            cases.into_iter().map(|case| case.condition).zip(numbers).collect();
-        if is_outside != FALSE {
-            branches.push((Lits::from_slice(&[is_outside]), any));
+        let arbitrary = numerators.first().cloned().unwrap_or(Number::constant(0));
+        let mut branches = Vec::with_capacity(cases.len() + 1);
+        for (case, number) in cases.into_iter().zip(numerators) {
+            branches.push(Branch { condition: case.condition, number });
         }
-        Ok(Fraction(Number::select(&branches, &mut self.out)?, denominator))
+        if is_outside != FALSE {
+            branches.push(Branch { condition: Lits::from_slice(&[is_outside]), number: arbitrary });
+        }
+        Ok(Fraction::new(Number::select(&branches, &mut self.out)?, denominator))
     }
 }

@@ -1,22 +1,37 @@
 //! Numbers with few values: a literal for each (one-hot), and for each bound once it is needed (order).
+//!
+//! The one-hot literals make equality cheap, and the order literals make `<` cheap. A number that
+//! enters a sum also gets bits. The last two are made on first use, and clones share them.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::clauses::{Clauses, FALSE, Lit, TRUE};
-use super::sum::width;
+use super::sum::{Bounds, width};
 use crate::Result;
 
 /// Up to this many values, excluding each pair is smaller than a ladder of bounds.
 const MAX_PAIRWISE: usize = 8;
+/// What a value and its literal take.
+const CASE_BYTES: usize = size_of::<i128>() + size_of::<Lit>();
+/// A function of two numbers gets clauses from its result back to its operands if it has at most
+/// this many values for each of theirs.
+const MAX_RESULTS_PER_VALUE: usize = 2;
+
+/// A value, and a literal that is true exactly if a number has it.
+#[derive(Clone, Copy)]
+pub(super) struct ValueLiteral {
+    pub value: i128,
+    pub literal: Lit,
+}
 
 /// Exactly one of the literals holds.
 #[derive(Clone)]
 pub(super) struct Choice {
     /// Increasing, and at least one.
     pub values: Rc<[i128]>,
-    pub literals: Rc<[Lit]>,
+    literals: Rc<[Lit]>,
     /// For each value, that the number is at least that; and then `FALSE`.
     order: Rc<OnceCell<Vec<Lit>>>,
     /// The number less its least value, in binary.
@@ -26,6 +41,8 @@ pub(super) struct Choice {
 impl Choice {
     /// The caller sees to it that exactly one literal holds.
     pub fn given(values: Rc<[i128]>, literals: Rc<[Lit]>) -> Self {
+        debug_assert_eq!(values.len(), literals.len());
+        debug_assert!(values.is_sorted_by(|a, b| a < b));
         Self { values, literals, order: Rc::default(), bits: Rc::default() }
     }
 
@@ -38,10 +55,13 @@ impl Choice {
         let choice = Self::given(values, literals.into());
         out.add(&[], &choice.literals)?;
         if choice.len() > MAX_PAIRWISE {
+            // The clauses of the order allow at most one.
             choice.order(out)?;
-        } else {
-            for (at, &a) in choice.literals.iter().enumerate() {
-                choice.literals[..at].iter().try_for_each(|&b| out.add(&[], &[-b, -a]))?;
+            return Ok(choice);
+        }
+        for (position, &later) in choice.literals.iter().enumerate() {
+            for &earlier in &choice.literals[..position] {
+                out.add(&[], &[-earlier, -later])?;
             }
         }
         Ok(choice)
@@ -55,85 +75,129 @@ impl Choice {
         Self::among(values.into(), literals, out)
     }
 
+    /// From values with repeats, of whose literals exactly one holds.
+    pub fn grouped(cases: &[ValueLiteral], out: &mut Clauses<'_>) -> Result<Self> {
+        let mut groups = BTreeMap::<i128, Vec<Lit>>::new();
+        for case in cases {
+            groups.entry(case.value).or_default().push(case.literal);
+        }
+        let mut values = Vec::with_capacity(groups.len());
+        let mut literals = Vec::with_capacity(groups.len());
+        for (&value, group) in &groups {
+            values.push(value);
+            literals.push(if groups.len() == 1 { TRUE } else { out.or(group)? });
+        }
+        Ok(Self::given(values.into(), literals.into()))
+    }
+
     pub fn len(&self) -> usize {
         self.values.len()
     }
 
-    pub fn cases(&self) -> impl Iterator<Item = (i128, Lit)> {
-        self.values.iter().copied().zip(self.literals.iter().copied())
+    pub fn bounds(&self) -> Bounds {
+        [self.values[0], self.values[self.len() - 1]]
     }
 
+    fn cases(&self) -> impl Iterator<Item = ValueLiteral> {
+        let pairs = self.values.iter().zip(self.literals.iter());
+        pairs.map(|(&value, &literal)| ValueLiteral { value, literal })
+    }
+
+    /// A literal that is true exactly if the number is `value`.
     pub fn is(&self, value: i128) -> Lit {
-        self.values.binary_search(&value).map_or(FALSE, |at| self.literals[at])
+        match self.values.binary_search(&value) {
+            Ok(position) => self.literals[position],
+            Err(_) => FALSE,
+        }
     }
 
+    /// A literal that is true exactly if the number is at least `bound`.
+    pub fn at_least(&self, bound: i128, out: &mut Clauses<'_>) -> Result<Lit> {
+        let values_below = self.values.partition_point(|&value| value < bound);
+        if values_below == 0 {
+            return Ok(TRUE);
+        }
+        if values_below == self.len() {
+            return Ok(FALSE);
+        }
+        Ok(self.order(out)?[values_below])
+    }
+
+    /// For each value, a literal for the number's being at least that; and then `FALSE`.
     pub fn order(&self, out: &mut Clauses<'_>) -> Result<&[Lit]> {
         if let Some(order) = self.order.get() {
             return Ok(order);
         }
-        let inner =
-            if self.len() == 2 { vec![self.literals[1]] } else { out.fresh_many(self.len() - 1)? };
-        let order: Vec<Lit> = [TRUE].into_iter().chain(inner).chain([FALSE]).collect();
-        for (bounds, &literal) in
-            order.windows(2).zip(self.literals.iter()).filter(|_| self.len() > 2)
-        {
-            out.add(&[-bounds[1]], &[bounds[0]])?;
-            out.add(&[-literal], &[bounds[0]])?;
-            out.add(&[-literal], &[-bounds[1]])?;
-            out.add(&[literal], &[-bounds[0], bounds[1]])?;
+        let mut order = vec![TRUE];
+        if self.len() == 2 {
+            order.push(self.literals[1]);
+        } else {
+            order.extend(out.fresh_many(self.len() - 1)?);
+        }
+        order.push(FALSE);
+        if self.len() > 2 {
+            for (position, &is_value) in self.literals.iter().enumerate() {
+                let reaches_value = order[position];
+                let passes_value = order[position + 1];
+                out.add(&[-passes_value], &[reaches_value])?;
+                out.add(&[-is_value], &[reaches_value])?;
+                out.add(&[-is_value], &[-passes_value])?;
+                out.add(&[is_value], &[-reaches_value, passes_value])?;
+            }
         }
         Ok(self.order.get_or_init(|| order))
     }
 
+    /// The number less its least value, in binary, lowest bit first.
     pub fn bits(&self, out: &mut Clauses<'_>) -> Result<&[Lit]> {
         if let Some(bits) = self.bits.get() {
             return Ok(bits);
         }
-        let least = self.values[0];
-        let bits = (0..width([least, self.values[self.len() - 1]])).map(|bit| {
-            let (set, clear): (Vec<_>, Vec<_>) =
-                self.cases().partition(|(value, _)| (value - least) >> bit & 1 == 1);
-            let gate = out.or(&set.iter().map(|&(_, literal)| literal).collect::<Vec<_>>())?;
-            clear.iter().try_for_each(|&(_, literal)| out.add(&[-literal], &[-gate])).map(|()| gate)
-        });
-        let bits = bits.collect::<Result<_>>()?;
+        let mut bits = Vec::new();
+        for place in 0..width(self.bounds()) {
+            bits.push(self.bit(place, out)?);
+        }
         Ok(self.bits.get_or_init(|| bits))
     }
 
-    pub fn at_least(&self, bound: i128, out: &mut Clauses<'_>) -> Result<Lit> {
-        Ok(match self.values.partition_point(|&value| value < bound) {
-            0 => TRUE,
-            at if at == self.len() => FALSE,
-            at => self.order(out)?[at],
-        })
+    fn bit(&self, place: usize, out: &mut Clauses<'_>) -> Result<Lit> {
+        let least = self.values[0];
+        let mut setting = Vec::new();
+        let mut clearing = Vec::new();
+        for case in self.cases() {
+            if (case.value - least) >> place & 1 == 1 {
+                setting.push(case.literal);
+            } else {
+                clearing.push(case.literal);
+            }
+        }
+        let bit = out.or(&setting)?;
+        for literal in clearing {
+            out.add(&[-literal], &[-bit])?;
+        }
+        Ok(bit)
     }
 
     /// A function of the number. It costs no clause where it is one to one.
     pub fn map(
         &self,
         out: &mut Clauses<'_>,
-        function: impl FnMut(i128) -> Result<i128>,
+        function: &dyn Fn(i128) -> Result<i128>,
     ) -> Result<Self> {
-        out.hold(20 * self.len())?;
-        let images: Vec<i128> = self.values.iter().copied().map(function).collect::<Result<_>>()?;
+        out.hold(CASE_BYTES * self.len())?;
+        let mut images = Vec::with_capacity(self.len());
+        for &value in self.values.iter() {
+            images.push(function(value)?);
+        }
         if images.is_sorted_by(|a, b| a < b) {
+            // An increasing function keeps the order literals too.
             return Ok(Self { values: images.into(), bits: Rc::default(), ..self.clone() });
         }
-        Self::grouped(images.into_iter().zip(self.literals.iter().copied()), out)
-    }
-
-    /// From values with repeats, of whose literals exactly one holds.
-    pub fn grouped(
-        cases: impl IntoIterator<Item = (i128, Lit)>,
-        out: &mut Clauses<'_>,
-    ) -> Result<Self> {
-        let mut groups = BTreeMap::<i128, Vec<Lit>>::new();
-        cases
-            .into_iter()
-            .for_each(|(value, literal)| groups.entry(value).or_default().push(literal));
-        let literals =
-            groups.values().map(|group| if groups.len() == 1 { Ok(TRUE) } else { out.or(group) });
-        Ok(Self::given(groups.keys().copied().collect(), literals.collect::<Result<_>>()?))
+        let mut cases = Vec::with_capacity(self.len());
+        for (&value, &literal) in images.iter().zip(self.literals.iter()) {
+            cases.push(ValueLiteral { value, literal });
+        }
+        Self::grouped(&cases, out)
     }
 
     /// A function of two numbers, with a clause for each pair of values.
@@ -141,62 +205,87 @@ impl Choice {
         &self,
         other: &Self,
         out: &mut Clauses<'_>,
-        function: impl Fn(i128, i128) -> Result<i128>,
+        function: &dyn Fn(i128, i128) -> Result<i128>,
     ) -> Result<Self> {
-        match (&self.values[..], &other.values[..]) {
-            (_, &[b]) => return self.map(out, |a| function(a, b)),
-            (&[a], _) => return other.map(out, |b| function(a, b)),
-            _ => {}
+        if let [right] = other.values[..] {
+            return self.map(out, &|left| function(left, right));
         }
-        let pairs = || self.cases().flat_map(|a| other.cases().map(move |b| (a, b)));
+        if let [left] = self.values[..] {
+            return other.map(out, &|right| function(left, right));
+        }
         out.meter.spend(self.len() * other.len())?;
-        let images: Vec<i128> =
-            pairs().map(|((a, _), (b, _))| function(a, b)).collect::<Result<_>>()?;
-        let result = Self::fresh(images.clone(), out)?;
-        pairs()
-            .zip(&images)
-            .try_for_each(|(((_, a), (_, b)), &image)| out.add(&[-a, -b], &[result.is(image)]))?;
-        // Backwards too, so that the result and one operand narrow the other.
-        for (first, second, [row, column]) in
-            [(self, other, [other.len(), 1]), (other, self, [1, other.len()])]
-        {
-            for (at, &given) in first
-                .literals
-                .iter()
-                .enumerate()
-                .filter(|_| result.len() <= 2 * (self.len() + other.len()))
-            {
-                let mut supports = BTreeMap::<i128, Vec<Lit>>::new();
-                second.literals.iter().enumerate().for_each(|(to, &literal)| {
-                    supports.entry(images[at * row + to * column]).or_default().push(literal)
-                });
-                result.cases().try_for_each(|(value, literal)| {
-                    out.add(&[-given, -literal], supports.get(&value).map_or(&[], |all| all))
-                })?;
+        // A table with a row for each value of `self`, and a column for each of `other`.
+        let mut images = Vec::with_capacity(self.len() * other.len());
+        for &left in self.values.iter() {
+            for &right in other.values.iter() {
+                images.push(function(left, right)?);
             }
+        }
+        let image = |row: usize, column: usize| images[row * other.len() + column];
+
+        let result = Self::fresh(images.clone(), out)?;
+        for (row, &left) in self.literals.iter().enumerate() {
+            for (column, &right) in other.literals.iter().enumerate() {
+                out.add(&[-left, -right], &[result.is(image(row, column))])?;
+            }
+        }
+        if result.len() <= MAX_RESULTS_PER_VALUE * (self.len() + other.len()) {
+            result.add_supports(self, other, &image, out)?;
+            result.add_supports(other, self, &|column, row| image(row, column), out)?;
         }
         Ok(result)
     }
 
-    /// Unless one of `unless` holds, the two are equal, or differ if `equal` is false.
-    pub fn equate(
+    /// Adds clauses by which this result and the operand `given` narrow the operand `sought`.
+    /// `image` is the result for the positions of their two values.
+    fn add_supports(
         &self,
-        other: &Self,
-        equal: bool,
-        unless: &[Lit],
+        given: &Self,
+        sought: &Self,
+        image: &dyn Fn(usize, usize) -> i128,
         out: &mut Clauses<'_>,
     ) -> Result<()> {
-        let (few, many) = if self.len() <= other.len() { (self, other) } else { (other, self) };
-        if !equal {
-            return few
-                .cases()
-                .try_for_each(|(value, literal)| out.add(unless, &[-literal, -many.is(value)]));
+        for (given_at, &given_literal) in given.literals.iter().enumerate() {
+            // For each result, the values of `sought` that lead to it.
+            let mut supports = BTreeMap::<i128, Vec<Lit>>::new();
+            for (sought_at, &literal) in sought.literals.iter().enumerate() {
+                supports.entry(image(given_at, sought_at)).or_default().push(literal);
+            }
+            for result in self.cases() {
+                let support = supports.get(&result.value).map_or(&[][..], Vec::as_slice);
+                out.add(&[-given_literal, -result.literal], support)?;
+            }
         }
-        few.cases()
-            .try_for_each(|(value, literal)| out.add(unless, &[-literal, many.is(value)]))?;
-        many.cases()
-            .filter(|_| few.len() > 1)
-            .try_for_each(|(value, literal)| out.add(unless, &[-literal, few.is(value)]))
+        Ok(())
+    }
+
+    /// The two, with the one that has fewer values first.
+    fn by_length<'a>(&'a self, other: &'a Self) -> [&'a Self; 2] {
+        if self.len() <= other.len() { [self, other] } else { [other, self] }
+    }
+
+    /// Unless one of `unless` holds, the two are equal.
+    pub fn equate(&self, other: &Self, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
+        let [shorter, longer] = self.by_length(other);
+        for case in shorter.cases() {
+            out.add(unless, &[-case.literal, longer.is(case.value)])?;
+        }
+        // The other direction is implied, and helps propagation.
+        if shorter.len() > 1 {
+            for case in longer.cases() {
+                out.add(unless, &[-case.literal, shorter.is(case.value)])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Unless one of `unless` holds, the two differ.
+    pub fn distinguish(&self, other: &Self, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
+        let [shorter, longer] = self.by_length(other);
+        for case in shorter.cases() {
+            out.add(unless, &[-case.literal, -longer.is(case.value)])?;
+        }
+        Ok(())
     }
 
     /// Unless one of `unless` holds, `self + gap =< other`.
@@ -207,16 +296,22 @@ impl Choice {
         unless: &[Lit],
         out: &mut Clauses<'_>,
     ) -> Result<()> {
-        // Each bound of the shorter one implies a bound of the other.
-        let bounds: Vec<i128> = match self.len() <= other.len() {
-            true => self.values.to_vec(),
-            false => {
-                other.values.iter().map(|value| value + 1 - gap).chain([self.values[0]]).collect()
+        // For every bound, `self >= bound` implies `other >= bound + gap`. It is enough to say so
+        // where one of the two sides changes, so the shorter choice gives the bounds.
+        let mut bounds = Vec::new();
+        if self.len() <= other.len() {
+            bounds.extend_from_slice(&self.values);
+        } else {
+            for &value in other.values.iter() {
+                bounds.push(value + 1 - gap);
             }
-        };
-        bounds.into_iter().try_for_each(|bound| {
-            let clause = [-self.at_least(bound, out)?, other.at_least(bound + gap, out)?];
-            out.add(unless, &clause)
-        })
+            bounds.push(self.values[0]);
+        }
+        for bound in bounds {
+            let premise = self.at_least(bound, out)?;
+            let conclusion = other.at_least(bound + gap, out)?;
+            out.add(unless, &[-premise, conclusion])?;
+        }
+        Ok(())
     }
 }

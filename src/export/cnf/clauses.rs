@@ -1,11 +1,30 @@
 //! Variables, clauses and gates.
+//!
+//! Everything that the encoding makes passes through [`Clauses`], which folds constants away and
+//! charges the time and memory to the budget.
 
 use smallvec::SmallVec;
 
-use super::ClauseSink;
 use crate::base::budget::{Budget, Claim, Meter};
 use crate::{Error, Limit, Result};
 
+/// Takes clauses. As in DIMACS, variables count from 1 and a negative literal is a negation.
+pub trait ClauseSink {
+    /// Takes one clause, which may be empty.
+    ///
+    /// # Errors
+    /// Any of the sink's own. It ends the encoding.
+    fn add_clause(&mut self, literals: &[i32]) -> Result<()>;
+}
+
+impl ClauseSink for Vec<Vec<i32>> {
+    fn add_clause(&mut self, literals: &[i32]) -> Result<()> {
+        self.push(literals.to_vec());
+        Ok(())
+    }
+}
+
+/// A variable, or with a minus sign its negation. It is never 0.
 pub(super) type Lit = i32;
 pub(super) type Lits = SmallVec<[Lit; 8]>;
 
@@ -13,60 +32,84 @@ pub(super) type Lits = SmallVec<[Lit; 8]>;
 pub(super) const TRUE: Lit = i32::MAX;
 pub(super) const FALSE: Lit = -TRUE;
 
+/// All variables are below this, so that a solver can keep a variable and its sign in 31 bits.
+const VARIABLE_BOUND: usize = 1 << 30;
 /// The decisions that all diagrams together may take beyond what each is allowed by its size.
 const SPARE_DECISIONS: usize = 1 << 20;
+/// About what a solver needs for a variable.
+const VARIABLE_BYTES: usize = 64;
+/// About what a solver needs for a clause, apart from its literals.
+const CLAUSE_BYTES: usize = 32;
+/// The claim on memory is brought up to date once in so many bytes.
+const CLAIM_INTERVAL: usize = 1 << 16;
+/// Filling this much memory counts as a step of work.
+const BYTES_PER_STEP: usize = 8;
+/// The most bytes that count as work at once. That is enough to make the meter look at the clock.
+const MAX_CHARGED_BYTES: usize = 1 << 20;
 
+/// Hands out variables, and passes clauses on to a sink.
 pub(super) struct Clauses<'a> {
     sink: &'a mut dyn ClauseSink,
-    last_variable: Lit,
-    pub count: usize,
+    variables: usize,
+    clauses: usize,
     /// About what a solver needs for the variables and clauses so far.
     bytes: usize,
     claim: Claim,
     pub meter: Meter<'a>,
+    /// What is left of [`SPARE_DECISIONS`].
     pub spare_decisions: usize,
-    scratch: Vec<Lit>,
+    /// The clause that is being added.
+    clause: Vec<Lit>,
+}
+
+/// The two bits of the sum of three bits.
+pub(super) struct AdderOutput {
+    pub digit: Lit,
+    pub carry: Lit,
 }
 
 impl<'a> Clauses<'a> {
     pub fn new(sink: &'a mut dyn ClauseSink, budget: &'a Budget) -> Self {
         Self {
             sink,
-            last_variable: 0,
-            count: 0,
+            variables: 0,
+            clauses: 0,
             bytes: 0,
             claim: budget.claim(),
             meter: budget.meter(),
             spare_decisions: SPARE_DECISIONS,
-            scratch: Vec::new(),
+            clause: Vec::new(),
         }
     }
 
     pub fn variables(&self) -> usize {
-        self.last_variable as usize
+        self.variables
+    }
+
+    pub fn clauses(&self) -> usize {
+        self.clauses
     }
 
     /// Counts memory that the encoding or the solver will hold.
     pub fn hold(&mut self, bytes: usize) -> Result<()> {
         let before = self.bytes;
         self.bytes = before.saturating_add(bytes);
-        if before >> 16 != self.bytes >> 16 {
+        if before / CLAIM_INTERVAL != self.bytes / CLAIM_INTERVAL {
             self.claim.resize(self.bytes)?;
         }
-        self.meter.spend(1 + bytes.min(1 << 20) / 8)
+        self.meter.spend(1 + bytes.min(MAX_CHARGED_BYTES) / BYTES_PER_STEP)
     }
 
-    /// The first of `count` new variables.
+    /// The first of `count` new variables, which are consecutive.
     pub fn reserve(&mut self, count: usize) -> Result<Lit> {
-        self.hold(count.saturating_mul(64))?;
-        let last = i32::try_from(count)
-            .ok()
-            .and_then(|count| self.last_variable.checked_add(count))
-            .filter(|&last| last < 1 << 30);
-        let last = last.ok_or_else(|| {
-            Error::limit(Limit::Nodes, "the clauses need more than 2^30 variables")
-        })?;
-        Ok(std::mem::replace(&mut self.last_variable, last) + 1)
+        self.hold(count.saturating_mul(VARIABLE_BYTES))?;
+        let total = self.variables.saturating_add(count);
+        if total >= VARIABLE_BOUND {
+            return Err(Error::limit(Limit::Nodes, "the clauses need more than 2^30 variables"));
+        }
+        let first = self.variables as Lit + 1;
+        self.variables = total;
+        Ok(first)
     }
 
     pub fn fresh(&mut self) -> Result<Lit> {
@@ -74,53 +117,74 @@ impl<'a> Clauses<'a> {
     }
 
     pub fn fresh_many(&mut self, count: usize) -> Result<Vec<Lit>> {
-        Ok((self.reserve(count)?..).take(count).collect())
+        let first = self.reserve(count)?;
+        Ok((first..first + count as Lit).collect())
     }
 
     /// Adds the clause of `unless` and `literals` together.
     pub fn add(&mut self, unless: &[Lit], literals: &[Lit]) -> Result<()> {
-        self.scratch.clear();
-        self.scratch.extend(unless.iter().chain(literals).filter(|&&literal| literal != FALSE));
-        if self.scratch.contains(&TRUE) {
-            return self.meter.spend(1);
+        self.clause.clear();
+        for &literal in unless.iter().chain(literals) {
+            debug_assert_ne!(literal, 0);
+            if literal == TRUE {
+                return self.meter.spend(1);
+            }
+            if literal != FALSE {
+                self.clause.push(literal);
+            }
         }
-        self.count += 1;
-        self.hold(32 + 4 * self.scratch.len())?;
-        self.sink.add_clause(&self.scratch)
+        self.clauses += 1;
+        self.hold(CLAUSE_BYTES + size_of::<Lit>() * self.clause.len())?;
+        self.sink.add_clause(&self.clause)
     }
 
     /// A literal that is true exactly if all of these are.
     pub fn and(&mut self, literals: &[Lit]) -> Result<Lit> {
-        let open: Lits = literals.iter().copied().filter(|&literal| literal != TRUE).collect();
-        match open[..] {
-            _ if open.contains(&FALSE) => Ok(FALSE),
+        let mut inputs = Lits::new();
+        for &literal in literals {
+            if literal == FALSE {
+                return Ok(FALSE);
+            }
+            if literal != TRUE {
+                inputs.push(literal);
+            }
+        }
+        match inputs[..] {
             [] => Ok(TRUE),
             [only] => Ok(only),
             _ => {
                 let gate = self.fresh()?;
-                open.iter().try_for_each(|&literal| self.add(&[-gate], &[literal]))?;
-                self.add(&[gate], &negations(&open)).map(|()| gate)
+                for &input in &inputs {
+                    self.add(&[-gate], &[input])?;
+                }
+                self.add(&[gate], &negations(&inputs))?;
+                Ok(gate)
             }
         }
     }
 
+    /// A literal that is true exactly if one of these is.
     pub fn or(&mut self, literals: &[Lit]) -> Result<Lit> {
-        self.and(&negations(literals)).map(|gate| -gate)
+        Ok(-self.and(&negations(literals))?)
     }
 
-    /// The two bits of the sum of three, lowest first.
-    pub fn full_adder(&mut self, [a, b, c]: [Lit; 3]) -> Result<(Lit, Lit)> {
-        let (digit, carry) = (self.fresh()?, self.fresh()?);
+    pub fn full_adder(&mut self, [a, b, c]: [Lit; 3]) -> Result<AdderOutput> {
+        let digit = self.fresh()?;
+        let carry = self.fresh()?;
+        // Negating all inputs of an adder negates its outputs, so each clause comes twice.
         for sign in [1, -1] {
             let [a, b, c, digit, carry] = [a, b, c, digit, carry].map(|literal| sign * literal);
+            // Three inputs set the digit.
             self.add(&[-a, -b, -c], &[digit])?;
             for [x, y, z] in [[a, b, c], [b, c, a], [c, a, b]] {
+                // One input alone sets the digit, and two set the carry.
                 self.add(&[-x, y, z], &[digit])?;
                 self.add(&[-x, -y], &[carry])?;
+                // Both outputs need every input. This is implied, and helps propagation.
                 self.add(&[-digit, -carry], &[x])?;
             }
         }
-        Ok((digit, carry))
+        Ok(AdderOutput { digit, carry })
     }
 
     /// Unless one of `unless` holds, the two are equal.
@@ -139,6 +203,43 @@ pub(super) fn negations(literals: &[Lit]) -> Lits {
     literals.iter().map(|literal| -literal).collect()
 }
 
+/// The literals, and one more.
 pub(super) fn extended(literals: &[Lit], last: Lit) -> Lits {
-    literals.iter().copied().chain([last]).collect()
+    let mut longer = Lits::from_slice(literals);
+    longer.push(last);
+    longer
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn constants_never_reach_the_sink() {
+        let budget = Budget::unlimited();
+        let mut sink = Vec::new();
+        let mut out = Clauses::new(&mut sink, &budget);
+        assert_eq!(out.fresh_many(2).unwrap(), [1, 2]);
+        assert_eq!(out.and(&[1, TRUE]).unwrap(), 1);
+        assert_eq!(out.or(&[1, TRUE]).unwrap(), TRUE);
+        assert_eq!(out.and(&[1, TRUE, -2]).unwrap(), 3);
+        out.add(&[FALSE], &[2]).unwrap();
+        out.add(&[TRUE], &[1]).unwrap();
+        assert_eq!(sink, [vec![-3, 1], vec![-3, -2], vec![3, -1, 2], vec![2]]);
+    }
+
+    #[test]
+    fn the_clauses_of_an_adder_allow_only_the_sum() {
+        let budget = Budget::unlimited();
+        let mut sink = Vec::new();
+        let mut out = Clauses::new(&mut sink, &budget);
+        out.reserve(3).unwrap();
+        let AdderOutput { digit, carry } = out.full_adder([1, 2, 3]).unwrap();
+        for assignment in 0..32 {
+            let bit = |variable: Lit| assignment >> (variable - 1) & 1;
+            let holds = |&literal: &Lit| (bit(literal.abs()) == 1) == (literal > 0);
+            let is_model = sink.iter().all(|clause| clause.iter().any(holds));
+            assert_eq!(is_model, bit(1) + bit(2) + bit(3) == bit(digit) + 2 * bit(carry));
+        }
+    }
 }

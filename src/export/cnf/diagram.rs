@@ -16,6 +16,8 @@ use crate::Result;
 
 /// About what one decision takes while the diagram is built.
 const DECISION_BYTES: usize = 256;
+/// The steps that one visit to a decision takes.
+const DECISION_STEPS: usize = 8;
 /// How many decisions are made between two claims of memory.
 const CLAIM_INTERVAL: usize = 1 << 10;
 
@@ -64,6 +66,7 @@ impl Layers {
         Self { remaining, intervals: vec![BTreeMap::new(); terms.len()] }
     }
 
+    /// The interval that holds `room` at a layer, if it is known.
     fn find(&self, layer: usize, room: i128) -> Option<Interval> {
         if room < 0 {
             return Some(Interval { least: i128::MIN, greatest: -1, target: Target::Exceeded });
@@ -74,7 +77,7 @@ impl Layers {
             return Some(Interval { least: remaining, greatest: i128::MAX, target });
         }
         let (_, &interval) = self.intervals[layer].range(..=room).next_back()?;
-        (room <= interval.greatest).then_some(interval)
+        if room <= interval.greatest { Some(interval) } else { None }
     }
 }
 
@@ -98,7 +101,7 @@ impl Diagram {
             if let Some(root) = layers.find(0, most) {
                 return Ok(Some(Self { decisions, root: root.target }));
             }
-            out.meter.spend(8)?;
+            out.meter.spend(DECISION_STEPS)?;
             let layer = path.len() - 1;
             let room = path[layer];
             let (weight, literal) = terms[layer];

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::{ClauseSink, Cnf, Meaning};
+use super::clauses::ClauseSink;
+use super::encoding::{Cnf, Meaning};
 use crate::export::buffer::Buffer;
 use crate::{Cell, Grounding, Options, Result};
 
@@ -26,7 +27,15 @@ impl<'a> Cnf<'a> {
     /// As [`encode`](Self::encode), and if writing fails.
     pub fn write_dimacs(
         grounding: &'a Grounding,
-        out: impl Write,
+        mut out: impl Write,
+        options: &Options,
+    ) -> Result<Self> {
+        Self::encode_and_write(grounding, &mut out, options)
+    }
+
+    fn encode_and_write(
+        grounding: &'a Grounding,
+        out: &mut dyn Write,
         options: &Options,
     ) -> Result<Self> {
         let mut clauses = WaitingClauses(Vec::new());
@@ -40,7 +49,7 @@ impl<'a> Cnf<'a> {
         }
         cnf.write_variables("c p show", |cell| !cell.is_helper(), &mut out)?;
         writeln!(out, "c free {}", grounding.free_combinations());
-        writeln!(out, "p cnf {} {}", cnf.variables, cnf.clauses);
+        writeln!(out, "p cnf {} {}", cnf.variables(), cnf.clauses());
         for literal in clauses.0 {
             out.integer(literal);
             out.text(if literal == 0 { "\n" } else { " " });
@@ -50,7 +59,7 @@ impl<'a> Cnf<'a> {
         Ok(cnf)
     }
 
-    fn write_meanings(&self, out: &mut Buffer<impl Write>) -> Result<()> {
+    fn write_meanings(&self, out: &mut Buffer<&mut dyn Write>) -> Result<()> {
         for (variable, cell, meaning) in self.meanings() {
             if let (Meaning::Bit(0), Some(least)) = (meaning, self.element(cell, 0)) {
                 writeln!(out, "c offset {cell} = {least}");
@@ -65,7 +74,7 @@ impl<'a> Cnf<'a> {
         Ok(())
     }
 
-    fn write_stated_values(&self, out: &mut Buffer<impl Write>) -> Result<()> {
+    fn write_stated_values(&self, out: &mut Buffer<&mut dyn Write>) -> Result<()> {
         for (id, cell) in self.grounding.cells() {
             if let Some(value) = self.stated.get(&id) {
                 writeln!(out, "c fixed {cell} = {value}");
@@ -79,8 +88,8 @@ impl<'a> Cnf<'a> {
     fn write_variables(
         &self,
         opening: &str,
-        wanted: impl Fn(Cell<'_>) -> bool,
-        out: &mut Buffer<impl Write>,
+        wanted: fn(Cell<'_>) -> bool,
+        out: &mut Buffer<&mut dyn Write>,
     ) -> Result<()> {
         out.text(opening);
         for (variable, cell, _) in self.meanings() {

@@ -1,92 +1,159 @@
 //! Formulas as clauses.
 //!
 //! A formula gets a literal only where it is nested, and clauses only for the directions in which
-//! that literal is used, so a clause stays one clause.
+//! that literal is used, so a clause stays one clause. This is the encoding of Plaisted and
+//! Greenbaum. The clauses of a nested formula wait on a work list, so depth costs no stack.
+
+use smallvec::SmallVec;
 
 use super::clauses::{Lit, Lits, TRUE, extended, signed};
-use super::encoder::Encoder;
-use crate::{Error, Node, NodeId, Result};
+use super::encoder::{Encoder, FormulaLiteral, SignedFormula};
+use crate::{Node, NodeId, Result};
+
+/// The most nested disjunctions that are merged into one clause. A limit keeps the encoding linear
+/// where nodes are shared.
+const MAX_MERGED: usize = 64;
+/// The most other literals of a clause that are repeated in each clause of a comparison, to spare
+/// it a literal of its own.
+const MAX_REPEATED: usize = 2;
 
 impl Encoder<'_> {
+    /// Adds clauses by which the formula holds.
+    pub(super) fn assert(&mut self, formula: NodeId) -> Result<()> {
+        self.require(&[], formula, true)?;
+        self.define_pending()
+    }
+
+    /// Adds the clauses of the nested formulas that were given a literal.
+    pub(super) fn define_pending(&mut self) -> Result<()> {
+        while let Some(SignedFormula { formula, truth }) = self.pending.pop() {
+            let literal = signed(self.formulas[formula.index()].literal, truth);
+            self.require(&[-literal], formula, truth)?;
+        }
+        Ok(())
+    }
+
     /// A literal that is true exactly if the formula is.
-    pub(super) fn exact(&mut self, formula: NodeId) -> Result<Lit> {
-        self.literal(formula, false)?;
-        self.literal(formula, true)
+    pub(super) fn equivalent_literal(&mut self, formula: NodeId) -> Result<Lit> {
+        self.implying_literal(formula, false)?;
+        self.implying_literal(formula, true)
     }
 
     /// A literal that implies that the formula has this truth.
-    fn literal(&mut self, formula: NodeId, truth: bool) -> Result<Lit> {
-        let (formula, truth) = self.without_negations(formula, truth);
-        if self.literals[formula.index()].0 == 0 {
-            let existing = match self.grounding.node(formula) {
-                Node::Bool(value) => Some(signed(TRUE, value)),
-                Node::Compare(comparison, a, b) => {
-                    let (sides, _) = self.aligned(&[a, b])?;
-                    sides[0].existing_test(comparison, &sides[1], &mut self.out)?
-                }
-                _ => None,
+    fn implying_literal(&mut self, formula: NodeId, truth: bool) -> Result<Lit> {
+        let SignedFormula { formula, truth } = self.without_negations(formula, truth);
+        if !self.formulas[formula.index()].exists() {
+            self.formulas[formula.index()] = match self.existing_literal(formula)? {
+                Some(literal) => FormulaLiteral::equivalent(literal),
+                None => FormulaLiteral::unconstrained(self.out.fresh()?),
             };
-            self.literals[formula.index()] = existing.map_or_else(
-                || Ok((self.out.fresh()?, [false; 2])),
-                |literal| Ok::<_, Error>((literal, [true; 2])),
-            )?;
         }
-        let (literal, done) = &mut self.literals[formula.index()];
-        if !std::mem::replace(&mut done[usize::from(truth)], true) {
-            self.pending.push((formula, truth));
+        let known = &mut self.formulas[formula.index()];
+        let is_tied = if truth { &mut known.implies_true } else { &mut known.implies_false };
+        if !*is_tied {
+            *is_tied = true;
+            self.pending.push(SignedFormula { formula, truth });
         }
-        Ok(signed(*literal, truth))
+        Ok(signed(known.literal, truth))
+    }
+
+    /// A literal that is equivalent to the formula already, such as that of `f() = 3`.
+    fn existing_literal(&mut self, formula: NodeId) -> Result<Option<Lit>> {
+        match self.grounding.node(formula) {
+            Node::Bool(truth) => Ok(Some(signed(TRUE, truth))),
+            Node::Compare(comparison, left, right) => {
+                let sides = self.aligned(&[left, right])?.numerators;
+                sides[0].existing_test(comparison, &sides[1], &mut self.out)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn without_negations(&self, mut formula: NodeId, mut truth: bool) -> SignedFormula {
+        while let Node::Not(operand) = self.grounding.node(formula) {
+            formula = operand;
+            truth = !truth;
+        }
+        SignedFormula { formula, truth }
     }
 
     /// Adds clauses by which the formula has this truth, unless one of `unless` holds.
-    pub(super) fn imply(&mut self, unless: &[Lit], formula: NodeId, truth: bool) -> Result<()> {
-        let (formula, truth) = self.without_negations(formula, truth);
+    fn require(&mut self, unless: &[Lit], formula: NodeId, truth: bool) -> Result<()> {
+        let SignedFormula { formula, truth } = self.without_negations(formula, truth);
         match (self.grounding.node(formula), truth) {
             (Node::And(operands), true) | (Node::Or(operands), false) => {
-                operands.iter().try_for_each(|&operand| self.clause(unless, operand, truth))
+                for &operand in operands {
+                    self.require_clause(unless, operand, truth)?;
+                }
             }
-            (Node::Iff(a, b), _) => [true, false].into_iter().try_for_each(|side| {
-                let clause = [self.literal(a, !side)?, self.literal(b, side == truth)?];
-                self.out.add(unless, &clause)
-            }),
-            (Node::IfThenElse(condition, a, b), _) => {
-                [(true, a), (false, b)].into_iter().try_for_each(|(side, branch)| {
-                    let unless = extended(unless, self.literal(condition, !side)?);
-                    self.clause(&unless, branch, truth)
-                })
+            (Node::Iff(left, right), _) => {
+                for left_truth in [true, false] {
+                    let left_differs = self.implying_literal(left, !left_truth)?;
+                    let right_fits = self.implying_literal(right, left_truth == truth)?;
+                    self.out.add(unless, &[left_differs, right_fits])?;
+                }
             }
-            _ => self.clause(unless, formula, truth),
+            (Node::IfThenElse(condition, then, otherwise), _) => {
+                for (condition_truth, branch) in [(true, then), (false, otherwise)] {
+                    let is_not_taken = self.implying_literal(condition, !condition_truth)?;
+                    self.require_clause(&extended(unless, is_not_taken), branch, truth)?;
+                }
+            }
+            (Node::Or(_), true)
+            | (Node::And(_), false)
+            | (Node::Bool(_) | Node::Cell(_) | Node::Apply(..) | Node::Compare(..), _) => {
+                self.require_clause(unless, formula, truth)?;
+            }
+            (
+                Node::Not(_)
+                | Node::Int(_)
+                | Node::Real(_)
+                | Node::Element(..)
+                | Node::Sum(_)
+                | Node::Product(_)
+                | Node::Negate(_)
+                | Node::Abs(_)
+                | Node::Divide(..)
+                | Node::Remainder(..)
+                | Node::ToReal(_)
+                | Node::Count(_)
+                | Node::Min(..)
+                | Node::Max(..),
+                _,
+            ) => unreachable!("it is a formula, and no negation"),
         }
+        Ok(())
     }
 
-    fn without_negations(&self, mut formula: NodeId, mut truth: bool) -> (NodeId, bool) {
-        while let Node::Not(inner) = self.grounding.node(formula) {
-            (formula, truth) = (inner, !truth);
-        }
-        (formula, truth)
-    }
-
-    /// Like `imply`, taking the formula as a disjunction. One comparison in a short clause needs no literal.
-    fn clause(&mut self, unless: &[Lit], formula: NodeId, truth: bool) -> Result<()> {
-        let (mut literals, mut comparison) = (Lits::from_slice(unless), None);
-        // Opening only a few nested disjunctions keeps this linear where nodes are shared.
-        let (mut open, mut opened) =
-            (smallvec::SmallVec::<[_; 8]>::from_slice(&[(formula, truth)]), 0);
-        while let Some((formula, truth)) = open.pop() {
-            let (formula, truth) = self.without_negations(formula, truth);
+    /// Like [`require`](Self::require), but it takes the formula as a disjunction, and gives each
+    /// disjunct a literal. A comparison at the end of a short clause needs none.
+    fn require_clause(&mut self, unless: &[Lit], formula: NodeId, truth: bool) -> Result<()> {
+        let mut literals = Lits::from_slice(unless);
+        let mut merged = 0;
+        // A stack, with the first disjunct on top.
+        let mut disjuncts = SmallVec::<[SignedFormula; 8]>::new();
+        disjuncts.push(SignedFormula { formula, truth });
+        while let Some(next) = disjuncts.pop() {
+            let SignedFormula { formula, truth } = self.without_negations(next.formula, next.truth);
             match (self.grounding.node(formula), truth) {
-                (Node::Or(operands), true) | (Node::And(operands), false) if opened < 64 => {
-                    opened += 1;
-                    open.extend(operands.iter().rev().map(|&operand| (operand, truth)));
+                (Node::Or(operands), true) | (Node::And(operands), false)
+                    if merged < MAX_MERGED =>
+                {
+                    merged += 1;
+                    for &operand in operands.iter().rev() {
+                        disjuncts.push(SignedFormula { formula: operand, truth });
+                    }
                 }
-                (Node::Compare(own, a, b), _) if open.is_empty() && literals.len() <= 2 => {
-                    comparison = Some((if truth { own } else { own.negated() }, [a, b]))
+                (Node::Compare(comparison, left, right), _)
+                    if disjuncts.is_empty() && literals.len() <= MAX_REPEATED =>
+                {
+                    let comparison = if truth { comparison } else { comparison.negated() };
+                    let sides = self.aligned(&[left, right])?.numerators;
+                    return sides[0].compare(comparison, &sides[1], &literals, &mut self.out);
                 }
-                _ => literals.push(self.literal(formula, truth)?),
+                _ => literals.push(self.implying_literal(formula, truth)?),
             }
         }
-        let Some((comparison, sides)) = comparison else { return self.out.add(&[], &literals) };
-        let (sides, _) = self.aligned(&sides)?;
-        sides[0].compare(comparison, &sides[1], &literals, &mut self.out)
+        self.out.add(&[], &literals)
     }
 }

@@ -1,15 +1,21 @@
 //! Arithmetic and comparisons on encoded integers.
+//!
+//! An integer is a [`Choice`] while it has few values, as that propagates best. Where an operation
+//! on choices would need too many clauses, its result is a [`WeightedSum`], whose size follows the
+//! number of bits. Each operation here picks between the two.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::choice::Choice;
-use super::clauses::{Clauses, FALSE, Lit, Lits, TRUE, extended, negations};
-use super::sum::{Binary, WeightedSum, fitting};
+use super::choice::{Choice, ValueLiteral};
+use super::clauses::{Clauses, FALSE, Lit, Lits, TRUE, extended, negations, signed};
+use super::sum::{Binary, Bounds, WeightedSum, fitting};
 use crate::{Comparison, Result};
 
 /// The most pairs of values for which an operation gets a clause each.
 const MAX_PAIRS: usize = 1 << 14;
+/// The same for an addition, which is far cheaper than the others on weighted sums.
+const MAX_ADDED_PAIRS: usize = MAX_PAIRS / 4;
 /// The most values that a number may have and still get a literal for each.
 pub(super) const MAX_CHOICES: usize = 1024;
 /// The most values that enter a sum as one term for each step up. Beyond it, bits make fewer terms.
@@ -17,10 +23,24 @@ const MAX_STEPS: usize = 8;
 /// The size of one term of a sum.
 const TERM_BYTES: usize = size_of::<(i128, Lit)>();
 
+/// An encoded integer. Cloning is cheap.
 #[derive(Clone)]
 pub(super) enum Number {
     Choice(Choice),
     Sum(Rc<WeightedSum>),
+}
+
+/// Which result of a Euclidean division is wanted.
+#[derive(Clone, Copy)]
+pub(super) enum DivisionPart {
+    Quotient,
+    Remainder,
+}
+
+/// A number, which is taken where all the literals of the condition hold.
+pub(super) struct Branch {
+    pub condition: Lits,
+    pub number: Number,
 }
 
 impl From<WeightedSum> for Number {
@@ -29,12 +49,15 @@ impl From<WeightedSum> for Number {
     }
 }
 
-fn hull(values: impl IntoIterator<Item = i128>) -> [i128; 2] {
-    values
-        .into_iter()
-        .fold([i128::MAX, i128::MIN], |[low, high], value| [low.min(value), high.max(value)])
+/// Bounds that hold nothing, to [widen](widened).
+const NO_VALUES: Bounds = [i128::MAX, i128::MIN];
+
+/// The tightest bounds that also hold `value`.
+fn widened([least, greatest]: Bounds, value: i128) -> Bounds {
+    [least.min(value), greatest.max(value)]
 }
 
+/// Making numbers, and looking at them.
 impl Number {
     pub fn constant(value: i128) -> Self {
         Number::Choice(Choice::constant(value))
@@ -46,14 +69,21 @@ impl Number {
     }
 
     pub fn as_constant(&self) -> Option<i128> {
-        Some(self.bounds()).filter(|[least, greatest]| least == greatest).map(|[least, _]| least)
+        let [least, greatest] = self.bounds();
+        if least == greatest { Some(least) } else { None }
     }
 
-    fn bounds(&self) -> [i128; 2] {
+    fn bounds(&self) -> Bounds {
         match self {
-            Number::Choice(choice) => [choice.values[0], choice.values[choice.len() - 1]],
+            Number::Choice(choice) => choice.bounds(),
             Number::Sum(sum) => sum.bounds,
         }
+    }
+
+    /// A bound on the absolute value.
+    fn magnitude(&self) -> i128 {
+        let [least, greatest] = self.bounds();
+        least.abs().max(greatest.abs())
     }
 
     fn to_sum(&self, out: &mut Clauses<'_>) -> Result<Rc<WeightedSum>> {
@@ -61,89 +91,114 @@ impl Number {
             Number::Choice(choice) => choice,
             Number::Sum(sum) => return Ok(sum.clone()),
         };
+        let [least, greatest] = choice.bounds();
         if choice.len() > MAX_STEPS {
-            let [least, greatest] = self.bounds();
             let binary = Binary { least, bits: choice.bits(out)?.to_vec() };
             return Ok(Rc::new(binary.to_sum(greatest)));
         }
-        let steps = choice.values.windows(2).map(|pair| pair[1] - pair[0]);
-        let terms = steps.zip(choice.order(out)?[1..].iter().copied()).collect();
-        Ok(Rc::new(WeightedSum { constant: choice.values[0], terms, bounds: self.bounds() }))
+        // Each value that the number reaches adds the step up from the one before.
+        let order = choice.order(out)?;
+        let mut terms = Vec::new();
+        for (pair, &is_reached) in choice.values.windows(2).zip(&order[1..]) {
+            terms.push((pair[1] - pair[0], is_reached));
+        }
+        Ok(Rc::new(WeightedSum { constant: least, terms, bounds: [least, greatest] }))
     }
 
+    /// Both as choices, if there are at most `most_pairs` pairs of values or one is a constant.
+    fn as_choices<'a>(&'a self, other: &'a Self, most_pairs: usize) -> Option<[&'a Choice; 2]> {
+        let (Number::Choice(left), Number::Choice(right)) = (self, other) else { return None };
+        let has_constant = left.len() == 1 || right.len() == 1;
+        let pairs = left.len().saturating_mul(right.len());
+        if has_constant || pairs <= most_pairs { Some([left, right]) } else { None }
+    }
+}
+
+/// Telling the values of a number apart.
+impl Number {
     /// A literal for each of `values` that the number can have. The values are distinct.
     pub fn cases(
         &self,
-        values: impl Iterator<Item = i128>,
+        values: &mut dyn Iterator<Item = i128>,
         out: &mut Clauses<'_>,
-    ) -> Result<Vec<(i128, Lit)>> {
-        let [least, greatest] = self.bounds();
+    ) -> Result<Vec<ValueLiteral>> {
         let mut cases = Vec::new();
         match self {
             Number::Choice(choice) => {
                 for value in values {
                     out.meter.spend(1)?;
-                    cases.push((value, choice.is(value)));
+                    cases.push(ValueLiteral { value, literal: choice.is(value) });
                 }
             }
             Number::Sum(sum) => {
+                let [least, greatest] = sum.bounds;
                 let binary = sum.to_binary(out)?;
                 for value in values {
                     out.meter.spend(1)?;
                     if (least..=greatest).contains(&value)
                         && let Some(spelling) = binary.spelling(value)
                     {
-                        cases.push((value, out.and(&spelling)?));
+                        cases.push(ValueLiteral { value, literal: out.and(&spelling)? });
                     }
                 }
             }
         }
-        cases.retain(|&(_, literal)| literal != FALSE);
+        cases.retain(|case| case.literal != FALSE);
         Ok(cases)
     }
 
     /// The [cases](Self::cases) for all values from `low` to `high`.
     pub fn cases_within(
         &self,
-        [low, high]: [i128; 2],
+        [low, high]: Bounds,
         out: &mut Clauses<'_>,
-    ) -> Result<Vec<(i128, Lit)>> {
+    ) -> Result<Vec<ValueLiteral>> {
         match self {
             Number::Choice(choice) => {
                 let values = choice.values.iter().copied();
-                self.cases(values.filter(|value| (low..=high).contains(value)), out)
+                self.cases(&mut values.filter(|value| (low..=high).contains(value)), out)
             }
-            Number::Sum(sum) => self.cases(low.max(sum.bounds[0])..=high.min(sum.bounds[1]), out),
+            Number::Sum(sum) => {
+                let [least, greatest] = sum.bounds;
+                self.cases(&mut (low.max(least)..=high.min(greatest)), out)
+            }
         }
     }
 
     /// A literal that is true exactly if the number has the value of none of its `cases`.
-    pub fn is_none_of(&self, cases: &[(i128, Lit)], out: &mut Clauses<'_>) -> Result<Lit> {
-        if matches!(self, Number::Choice(choice) if choice.len() == cases.len()) {
+    pub fn is_none_of(&self, cases: &[ValueLiteral], out: &mut Clauses<'_>) -> Result<Lit> {
+        if let Number::Choice(choice) = self
+            && choice.len() == cases.len()
+        {
             return Ok(FALSE);
         }
-        let literals: Vec<Lit> = cases.iter().map(|&(_, literal)| literal).collect();
+        let literals: Vec<Lit> = cases.iter().map(|case| case.literal).collect();
         Ok(-out.or(&literals)?)
     }
+}
 
-    /// Both as choices, if there are at most `most` pairs of values or one is a constant.
-    fn pair<'a>(&'a self, other: &'a Self, most: usize) -> Option<(&'a Choice, &'a Choice)> {
-        let (Number::Choice(a), Number::Choice(b)) = (self, other) else { return None };
-        (a.len().min(b.len()) == 1 || a.len().saturating_mul(b.len()) <= most).then_some((a, b))
-    }
-
+/// Arithmetic.
+impl Number {
     pub fn times(&self, factor: i128, out: &mut Clauses<'_>) -> Result<Self> {
         if factor == 1 { Ok(self.clone()) } else { self.product(&Self::constant(factor), out) }
     }
 
     pub fn sum(numbers: &[Self], out: &mut Clauses<'_>) -> Result<Self> {
-        let open: Vec<&Self> =
-            numbers.iter().filter(|number| number.as_constant().is_none()).collect();
-        let (offset, zero) =
-            (numbers.iter().filter_map(Self::as_constant).sum::<i128>(), Self::constant(0));
-        let [a, b] = [0, 1].map(|at| open.get(at).copied().unwrap_or(&zero));
-        if let Some((a, b)) = a.pair(b, MAX_PAIRS / 4).filter(|_| open.len() <= 2) {
-            return a.combine(b, out, |a, b| fitting(Some(a + b + offset))).map(Number::Choice);
+        let mut offset = 0;
+        let mut unknowns = Vec::new();
+        for number in numbers {
+            match number.as_constant() {
+                Some(constant) => offset += constant,
+                None => unknowns.push(number),
+            }
+        }
+        if unknowns.len() <= 2 {
+            let zero = Self::constant(0);
+            unknowns.resize(2, &zero);
+            if let Some([left, right]) = unknowns[0].as_choices(unknowns[1], MAX_ADDED_PAIRS) {
+                let sum = left.combine(right, out, &|a, b| fitting(Some(a + b + offset)))?;
+                return Ok(Number::Choice(sum));
+            }
         }
         let mut sum = WeightedSum::default();
         for number in numbers {
@@ -158,118 +213,166 @@ impl Number {
     }
 
     pub fn product(&self, other: &Self, out: &mut Clauses<'_>) -> Result<Self> {
-        if let Some((a, b)) = self.pair(other, MAX_PAIRS) {
-            return a.combine(b, out, |a, b| fitting(a.checked_mul(b))).map(Number::Choice);
+        if let Some([left, right]) = self.as_choices(other, MAX_PAIRS) {
+            let product = left.combine(right, out, &|a, b| fitting(a.checked_mul(b)))?;
+            return Ok(Number::Choice(product));
         }
-        let corners = self
-            .bounds()
-            .into_iter()
-            .flat_map(|a| other.bounds().map(|b| fitting(a.checked_mul(b))));
-        let (bounds, mut product) =
-            (hull(corners.collect::<Result<Vec<_>>>()?), WeightedSum::default());
-        match (self.as_constant(), other.as_constant()) {
-            (Some(factor), _) => product.add(factor, &*other.to_sum(out)?)?,
-            (_, Some(factor)) => product.add(factor, &*self.to_sum(out)?)?,
-            // Long multiplication.
-            (None, None) => {
-                let a = self.to_sum(out)?.to_binary(out)?;
-                let b = other.to_sum(out)?.to_binary(out)?.to_sum(other.bounds()[1]);
-                product.add(a.least, &b)?;
-                for (place, &bit) in a.bits.iter().enumerate() {
-                    let mut row = WeightedSum::default();
-                    for &(weight, literal) in &b.terms {
-                        row.terms.push((weight, out.and(&[bit, literal])?));
-                    }
-                    row.terms.push((b.constant, bit));
-                    product.add(1 << place, &row)?;
-                }
+        let mut bounds = NO_VALUES;
+        for left in self.bounds() {
+            for right in other.bounds() {
+                bounds = widened(bounds, fitting(left.checked_mul(right))?);
             }
         }
+        let mut product = WeightedSum::default();
+        if let Some(factor) = self.as_constant() {
+            product.add(factor, &*other.to_sum(out)?)?;
+        } else if let Some(factor) = other.as_constant() {
+            product.add(factor, &*self.to_sum(out)?)?;
+        } else {
+            product = self.long_multiplication(other, out)?;
+        }
         out.hold(TERM_BYTES * product.terms.len())?;
-        Ok(WeightedSum { bounds, ..product }.into())
+        product.bounds = bounds;
+        Ok(product.into())
+    }
+
+    /// The product, with a row for each bit of `self`. The caller must set its bounds.
+    fn long_multiplication(&self, other: &Self, out: &mut Clauses<'_>) -> Result<WeightedSum> {
+        let multiplier = self.to_sum(out)?.to_binary(out)?;
+        let [_, greatest] = other.bounds();
+        let multiplicand = other.to_sum(out)?.to_binary(out)?.to_sum(greatest);
+        let mut product = WeightedSum::default();
+        product.add(multiplier.least, &multiplicand)?;
+        for (place, &bit) in multiplier.bits.iter().enumerate() {
+            let mut row = WeightedSum::default();
+            for &(weight, literal) in &multiplicand.terms {
+                row.terms.push((weight, out.and(&[bit, literal])?));
+            }
+            row.terms.push((multiplicand.constant, bit));
+            product.add(1 << place, &row)?;
+        }
+        Ok(product)
     }
 
     /// The Euclidean quotient, or the remainder. Either is arbitrary for a zero divisor.
     pub fn divide(
         &self,
         divisor: &Self,
-        wants_remainder: bool,
+        part: DivisionPart,
         out: &mut Clauses<'_>,
     ) -> Result<Self> {
-        if let Some((a, b)) = self.pair(divisor, MAX_PAIRS) {
-            let result = |a: i128, b: i128| {
-                if wants_remainder { a.checked_rem_euclid(b) } else { a.checked_div_euclid(b) }
+        if let Some([left, right]) = self.as_choices(divisor, MAX_PAIRS) {
+            let operation = match part {
+                DivisionPart::Quotient => i128::checked_div_euclid,
+                DivisionPart::Remainder => i128::checked_rem_euclid,
             };
-            return a.combine(b, out, |a, b| Ok(result(a, b).unwrap_or(0))).map(Number::Choice);
+            let result = left.combine(right, out, &|a, b| Ok(operation(a, b).unwrap_or(0)))?;
+            return Ok(Number::Choice(result));
         }
-        let magnitude =
-            |number: &Self| number.bounds().map(i128::abs).into_iter().max().unwrap_or(0);
-        let quotients = match divisor.as_constant().filter(|&constant| constant != 0) {
-            Some(constant) => hull(self.bounds().map(|bound| bound.div_euclid(constant))),
-            None => [-magnitude(self), magnitude(self)],
+        let quotient_bounds = match divisor.as_constant() {
+            Some(0) | None => [-self.magnitude(), self.magnitude()],
+            Some(constant) => {
+                let [one_end, other_end] = self.bounds().map(|bound| bound.div_euclid(constant));
+                [one_end.min(other_end), one_end.max(other_end)]
+            }
         };
-        let quotient = Self::from(WeightedSum::fresh(quotients, out)?);
-        let remainder = Self::from(WeightedSum::fresh([0, (magnitude(divisor) - 1).max(0)], out)?);
-        let is_zero = [divisor.test(Comparison::Equal, &Self::constant(0), out)?];
-        let rebuilt = Self::sum(&[quotient.product(divisor, out)?, remainder.clone()], out)?;
-        self.compare(Comparison::Equal, &rebuilt, &is_zero, out)?;
-        remainder.compare(Comparison::Less, &divisor.abs(out)?, &is_zero, out)?;
-        Ok(if wants_remainder { remainder } else { quotient })
+        let remainder_bounds = [0, (divisor.magnitude() - 1).max(0)];
+        // The solver guesses both, such that `self = quotient * divisor + remainder`.
+        let quotient = Self::from(WeightedSum::fresh(quotient_bounds, out)?);
+        let remainder = Self::from(WeightedSum::fresh(remainder_bounds, out)?);
+        let divisor_is_zero = divisor.test(Comparison::Equal, &Self::constant(0), out)?;
+        let multiple = quotient.product(divisor, out)?;
+        let dividend = Self::sum(&[multiple, remainder.clone()], out)?;
+        self.compare(Comparison::Equal, &dividend, &[divisor_is_zero], out)?;
+        let modulus = divisor.abs(out)?;
+        remainder.compare(Comparison::Less, &modulus, &[divisor_is_zero], out)?;
+        match part {
+            DivisionPart::Quotient => Ok(quotient),
+            DivisionPart::Remainder => Ok(remainder),
+        }
     }
 
     pub fn abs(&self, out: &mut Clauses<'_>) -> Result<Self> {
+        let [least, _] = self.bounds();
+        if least >= 0 {
+            return Ok(self.clone());
+        }
         match self {
-            _ if self.bounds()[0] >= 0 => Ok(self.clone()),
-            Number::Choice(choice) => choice.map(out, |value| Ok(value.abs())).map(Number::Choice),
+            Number::Choice(choice) => {
+                Ok(Number::Choice(choice.map(out, &|value| Ok(value.abs()))?))
+            }
             Number::Sum(_) => {
                 let is_negative = self.test(Comparison::Less, &Self::constant(0), out)?;
-                Self::if_then_else(is_negative, &self.times(-1, out)?, self, out)
+                let negated = self.times(-1, out)?;
+                Self::if_then_else(is_negative, &negated, self, out)
             }
         }
     }
 
-    pub fn if_then_else(condition: Lit, a: &Self, b: &Self, out: &mut Clauses<'_>) -> Result<Self> {
-        Self::select(
-            &[([condition][..].into(), a.clone()), ([-condition][..].into(), b.clone())],
-            out,
-        )
+    pub fn if_then_else(
+        condition: Lit,
+        then: &Self,
+        otherwise: &Self,
+        out: &mut Clauses<'_>,
+    ) -> Result<Self> {
+        let branches = [
+            Branch { condition: Lits::from_slice(&[condition]), number: then.clone() },
+            Branch { condition: Lits::from_slice(&[-condition]), number: otherwise.clone() },
+        ];
+        Self::select(&branches, out)
     }
 
-    /// The number of the one case whose literals all hold.
-    pub fn select(cases: &[(Lits, Self)], out: &mut Clauses<'_>) -> Result<Self> {
-        let constant = |(condition, number): &(Lits, Self)| {
-            Some((number.as_constant()?, *condition.first().filter(|_| condition.len() == 1)?))
-        };
-        if let Some(constants) = cases.iter().map(constant).collect::<Option<Vec<_>>>() {
-            return Choice::grouped(constants, out).map(Number::Choice);
+    /// The number of the branch that is taken. The caller sees to it that exactly one is.
+    pub fn select(branches: &[Branch], out: &mut Clauses<'_>) -> Result<Self> {
+        if let Some(cases) = as_cases(branches) {
+            return Ok(Number::Choice(Choice::grouped(&cases, out)?));
         }
-        let result = match Self::few_values(cases, out)? {
+        let result = match few_values(branches, out)? {
             Some(values) => Number::Choice(Choice::fresh(values, out)?),
             None => {
-                let bounds = hull(cases.iter().flat_map(|(_, number)| number.bounds()));
+                let mut bounds = NO_VALUES;
+                for branch in branches {
+                    for bound in branch.number.bounds() {
+                        bounds = widened(bounds, bound);
+                    }
+                }
                 WeightedSum::fresh(bounds, out)?.into()
             }
         };
-        cases.iter().try_for_each(|(condition, number)| {
-            result.compare(Comparison::Equal, number, &negations(condition), out)
-        })?;
+        for branch in branches {
+            let is_not_taken = negations(&branch.condition);
+            result.compare(Comparison::Equal, &branch.number, &is_not_taken, out)?;
+        }
         Ok(result)
     }
+}
 
-    /// The values that the cases can have, if they are few enough for a literal each.
-    fn few_values(cases: &[(Lits, Self)], out: &mut Clauses<'_>) -> Result<Option<Vec<i128>>> {
-        let mut values = BTreeSet::new();
-        for (_, number) in cases {
-            let Number::Choice(choice) = number else { return Ok(None) };
-            out.meter.spend(choice.len())?;
-            values.extend(choice.values.iter().copied());
-            if values.len() > MAX_CHOICES.max(cases.len()) {
-                return Ok(None);
-            }
-        }
-        Ok(Some(values.into_iter().collect()))
+/// The branches as the cases of a choice, if each is a constant under one literal.
+fn as_cases(branches: &[Branch]) -> Option<Vec<ValueLiteral>> {
+    let mut cases = Vec::new();
+    for branch in branches {
+        let [literal] = branch.condition[..] else { return None };
+        cases.push(ValueLiteral { value: branch.number.as_constant()?, literal });
     }
+    Some(cases)
+}
 
+/// The values that the branches can have, if they are few enough for a literal each.
+fn few_values(branches: &[Branch], out: &mut Clauses<'_>) -> Result<Option<Vec<i128>>> {
+    let mut values = BTreeSet::new();
+    for branch in branches {
+        let Number::Choice(choice) = &branch.number else { return Ok(None) };
+        out.meter.spend(choice.len())?;
+        values.extend(choice.values.iter().copied());
+        if values.len() > MAX_CHOICES.max(branches.len()) {
+            return Ok(None);
+        }
+    }
+    Ok(Some(values.into_iter().collect()))
+}
+
+/// Comparisons.
+impl Number {
     /// A literal that is true exactly if the comparison is.
     pub fn test(&self, comparison: Comparison, other: &Self, out: &mut Clauses<'_>) -> Result<Lit> {
         if let Some(literal) = self.existing_test(comparison, other, out)? {
@@ -277,10 +380,12 @@ impl Number {
         }
         let literal = out.fresh()?;
         self.compare(comparison, other, &[-literal], out)?;
-        self.compare(comparison.negated(), other, &[literal], out).map(|()| literal)
+        self.compare(comparison.negated(), other, &[literal], out)?;
+        Ok(literal)
     }
 
-    /// The literal for a comparison, where the encoding has one.
+    /// The literal for a comparison, where the encoding has one: if the bounds settle it, or a
+    /// choice is compared with a constant.
     pub fn existing_test(
         &self,
         comparison: Comparison,
@@ -288,7 +393,7 @@ impl Number {
         out: &mut Clauses<'_>,
     ) -> Result<Option<Lit>> {
         if let Some(truth) = comparison.settled(self.bounds(), other.bounds()) {
-            return Ok(Some(if truth { TRUE } else { FALSE }));
+            return Ok(Some(signed(TRUE, truth)));
         }
         let (Number::Choice(choice), Some(bound)) = (self, other.as_constant()) else {
             return Ok(None);
@@ -314,24 +419,47 @@ impl Number {
         if let Some(literal) = self.existing_test(comparison, other, out)? {
             return out.add(unless, &[literal]);
         }
-        let gap = i128::from(comparison == Comparison::Less);
-        match (comparison, self.pair(other, usize::MAX)) {
-            (Comparison::Greater | Comparison::GreaterOrEqual, _) => {
-                other.compare(comparison.mirrored(), self, unless, out)
-            }
-            (Comparison::Equal | Comparison::NotEqual, Some((a, b))) => {
-                a.equate(b, comparison == Comparison::Equal, unless, out)
-            }
-            (_, Some((a, b))) => a.at_most(b, gap, unless, out),
-            (Comparison::Equal, None) => {
-                self.to_sum(out)?.equate(&*other.to_sum(out)?, unless, out)
-            }
-            (Comparison::NotEqual, None) => {
-                let is_less = out.fresh()?;
-                self.compare(Comparison::Less, other, &extended(unless, -is_less), out)?;
-                other.compare(Comparison::Less, self, &extended(unless, is_less), out)
-            }
-            (_, None) => self.to_sum(out)?.at_most(&*other.to_sum(out)?, gap, unless, out),
+        match comparison {
+            Comparison::Equal => self.equate(other, unless, out),
+            Comparison::NotEqual => self.distinguish(other, unless, out),
+            Comparison::Less => self.at_most(other, 1, unless, out),
+            Comparison::LessOrEqual => self.at_most(other, 0, unless, out),
+            Comparison::Greater => other.compare(Comparison::Less, self, unless, out),
+            Comparison::GreaterOrEqual => other.compare(Comparison::LessOrEqual, self, unless, out),
         }
+    }
+
+    fn equate(&self, other: &Self, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
+        if let (Number::Choice(left), Number::Choice(right)) = (self, other) {
+            return left.equate(right, unless, out);
+        }
+        let left = self.to_sum(out)?;
+        let right = other.to_sum(out)?;
+        left.equate(&right, unless, out)
+    }
+
+    fn distinguish(&self, other: &Self, unless: &[Lit], out: &mut Clauses<'_>) -> Result<()> {
+        if let (Number::Choice(left), Number::Choice(right)) = (self, other) {
+            return left.distinguish(right, unless, out);
+        }
+        let is_less = out.fresh()?;
+        self.compare(Comparison::Less, other, &extended(unless, -is_less), out)?;
+        other.compare(Comparison::Less, self, &extended(unless, is_less), out)
+    }
+
+    /// Unless one of `unless` holds, `self + gap =< other`.
+    fn at_most(
+        &self,
+        other: &Self,
+        gap: i128,
+        unless: &[Lit],
+        out: &mut Clauses<'_>,
+    ) -> Result<()> {
+        if let (Number::Choice(left), Number::Choice(right)) = (self, other) {
+            return left.at_most(right, gap, unless, out);
+        }
+        let left = self.to_sum(out)?;
+        let right = other.to_sum(out)?;
+        left.at_most(&right, gap, unless, out)
     }
 }

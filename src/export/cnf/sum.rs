@@ -17,6 +17,11 @@ const MAX_WEIGHT: i128 = 1 << 96;
 /// A diagram propagates better than adders, so it may be a few times their size. This is the
 /// decisions that it may take for each full adder that it spares.
 const DECISIONS_PER_ADDER: usize = 32;
+/// The steps that normalising takes for each term.
+const NORMALISING_STEPS: usize = 4;
+
+/// A least and a greatest value.
+pub(super) type Bounds = [i128; 2];
 
 /// The value of a term, or an overflow.
 pub(super) fn fitting(value: Option<i128>) -> Result<i128> {
@@ -27,7 +32,7 @@ pub(super) fn fitting(value: Option<i128>) -> Result<i128> {
 }
 
 /// The bits that a number within these bounds needs.
-pub(super) fn width([least, greatest]: [i128; 2]) -> usize {
+pub(super) fn width([least, greatest]: Bounds) -> usize {
     (i128::BITS - (greatest - least).leading_zeros()) as usize
 }
 
@@ -35,10 +40,10 @@ pub(super) fn width([least, greatest]: [i128; 2]) -> usize {
 #[derive(Clone, Default)]
 pub(super) struct WeightedSum {
     pub constant: i128,
-    /// A literal may be constant, and a variable may come more than once.
+    /// Each is a weight and its literal. A literal may be constant, and a variable may come more than once.
     pub terms: Vec<(i128, Lit)>,
     /// No value lies outside them. They may be tighter than the weights say, and also wider.
-    pub bounds: [i128; 2],
+    pub bounds: Bounds,
 }
 
 /// `least` plus a number in binary.
@@ -56,8 +61,11 @@ impl Binary {
         if offset < 0 || offset >> self.bits.len() != 0 {
             return None;
         }
-        let bits = self.bits.iter().enumerate();
-        Some(bits.map(|(place, &bit)| signed(bit, offset >> place & 1 == 1)).collect())
+        let mut literals = Lits::new();
+        for (place, &bit) in self.bits.iter().enumerate() {
+            literals.push(signed(bit, offset >> place & 1 == 1));
+        }
+        Some(literals)
     }
 
     /// Unless one of `unless` holds, the number is at most `greatest`.
@@ -85,14 +93,16 @@ impl Binary {
 
 impl WeightedSum {
     /// A new number within `bounds`. `bits` are [so many](width) new variables.
-    pub fn over_bits(bits: Vec<Lit>, bounds: [i128; 2], out: &mut Clauses<'_>) -> Result<Self> {
-        let binary = Binary { least: bounds[0], bits };
-        binary.limit(bounds[1], &[], out)?;
-        Ok(binary.to_sum(bounds[1]))
+    pub fn over_bits(bits: Vec<Lit>, bounds: Bounds, out: &mut Clauses<'_>) -> Result<Self> {
+        debug_assert_eq!(bits.len(), width(bounds));
+        let [least, greatest] = bounds;
+        let binary = Binary { least, bits };
+        binary.limit(greatest, &[], out)?;
+        Ok(binary.to_sum(greatest))
     }
 
     /// A new number within `bounds`.
-    pub fn fresh(bounds: [i128; 2], out: &mut Clauses<'_>) -> Result<Self> {
+    pub fn fresh(bounds: Bounds, out: &mut Clauses<'_>) -> Result<Self> {
         let bits = out.fresh_many(width(bounds))?;
         Self::over_bits(bits, bounds, out)
     }
@@ -166,7 +176,7 @@ impl WeightedSum {
 
     /// `self - other`, normalised.
     fn minus(&self, other: &Self, out: &mut Clauses<'_>) -> Result<Self> {
-        out.meter.spend(4 * (self.terms.len() + other.terms.len()))?;
+        out.meter.spend(NORMALISING_STEPS * (self.terms.len() + other.terms.len()))?;
         let mut difference = self.clone();
         difference.add(-1, other)?;
         Ok(difference.normalised())
@@ -259,9 +269,9 @@ fn add_up(terms: &[(i128, Lit)], out: &mut Clauses<'_>) -> Result<Vec<Lit>> {
         }
         while column.len() > 1 {
             let inputs = std::array::from_fn(|_| column.pop_front().unwrap_or(FALSE));
-            let (digit, carry) = out.full_adder(inputs)?;
-            column.push_back(digit);
-            carries.push_back(carry);
+            let sum = out.full_adder(inputs)?;
+            column.push_back(sum.digit);
+            carries.push_back(sum.carry);
         }
         bits.push(column.pop_front().unwrap_or(FALSE));
     }
@@ -273,6 +283,7 @@ fn bound(terms: &[(i128, Lit)], most: i128, unless: &[Lit], out: &mut Clauses<'_
     if most < 0 {
         return out.add(unless, &[]);
     }
+    // A term that passes the bound by itself is false. The light ones are the others.
     let mut light = Vec::new();
     for &(weight, literal) in terms {
         if weight > most {
@@ -285,6 +296,7 @@ fn bound(terms: &[(i128, Lit)], most: i128, unless: &[Lit], out: &mut Clauses<'_
     if total <= most {
         return Ok(());
     }
+    // If leaving out any one term is enough, the bound is a clause.
     if light.iter().all(|&(weight, _)| total - weight <= most) {
         let some_is_false: Vec<Lit> = light.iter().map(|&(_, literal)| -literal).collect();
         return out.add(unless, &some_is_false);
@@ -300,4 +312,25 @@ fn bound(terms: &[(i128, Lit)], most: i128, unless: &[Lit], out: &mut Clauses<'_
     // The attempt counts too, or many large sums would each waste as much.
     out.spare_decisions /= 2;
     Binary { least: 0, bits: add_up(&light, out)? }.limit(most, unless, out)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn normalising_merges_variables_and_makes_weights_positive() {
+        // 1 + 2a + 5(1 - a) + 4 + 7b - 7b = 7 + 3(1 - a)
+        let terms = vec![(2, 1), (5, -1), (4, TRUE), (9, FALSE), (7, 2), (-7, 2)];
+        let sum = WeightedSum { constant: 1, terms, bounds: [7, 10] }.normalised();
+        assert_eq!((sum.constant, sum.terms), (7, vec![(3, -1)]));
+    }
+
+    #[test]
+    fn bits_spell_only_the_values_that_they_reach() {
+        let binary = Binary { least: -1, bits: vec![1, 2] };
+        assert_eq!(binary.spelling(1).as_deref(), Some(&[-1, 2][..]));
+        assert_eq!(binary.spelling(-2), None);
+        assert_eq!(binary.spelling(3), None);
+    }
 }

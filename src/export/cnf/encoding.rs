@@ -1,0 +1,143 @@
+//! The public result of the encoding: what the variables mean.
+
+use super::cells::{CellEncoding, CellVariables, StatedValues};
+use super::clauses::ClauseSink;
+use super::passes::encode;
+use crate::base::budget::Budget;
+use crate::{Cell, Error, Grounding, Node, NodeId, Options, Result, Structure, Value};
+
+/// What a variable of a [`Cnf`] says of a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Meaning<'a> {
+    /// The atom is true.
+    Holds,
+    /// The cell has this value.
+    Equals(Value<'a>),
+    /// This bit of the index of the cell's value in its [`Domain`](crate::Domain) is set. Bit 0 is the lowest.
+    Bit(u32),
+}
+
+/// How a grounding was translated to clauses, for reading a SAT solver's answer.
+///
+/// The cells' variables come first, from 1. The rest are auxiliary, and may have several values in one model.
+///
+/// ```
+/// # use sli_ground::*;
+/// let kb: KnowledgeBase = "vocabulary { p, q: () -> Bool } theory { p() => q(). }".parse()?;
+/// let grounding = ground(&kb.theory, &kb.structure)?;
+/// let mut clauses = Vec::new();
+/// let cnf = Cnf::encode(&grounding, &mut clauses)?;
+/// assert_eq!(clauses, [[-1, 2]]);
+/// let model = cnf.model(|variable| variable == 2)?;
+/// assert!(verify(&kb.theory, &model)?.is_none());
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Cnf<'a> {
+    pub(super) grounding: &'a Grounding,
+    /// In the order of the cells.
+    cells: Vec<(NodeId, CellVariables)>,
+    pub(super) stated: StatedValues,
+    variables: usize,
+    clauses: usize,
+}
+
+impl<'a> Cnf<'a> {
+    /// Gives `sink` clauses that have a model exactly for the models of `grounding`.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported) if a cell ranges over `Int` or `Real`, or a
+    /// real is divided by an unknown; on overflow; if a limit is hit; and those of the sink.
+    pub fn encode(grounding: &'a Grounding, sink: &mut dyn ClauseSink) -> Result<Self> {
+        Self::encode_with(grounding, sink, &Options::new())
+    }
+
+    /// [`encode`](Self::encode) under `options`. The clauses count towards the memory limit.
+    ///
+    /// # Errors
+    /// As [`encode`](Self::encode).
+    pub fn encode_with(
+        grounding: &'a Grounding,
+        sink: &mut dyn ClauseSink,
+        options: &Options,
+    ) -> Result<Self> {
+        let budget = Budget::new(options);
+        let encoder = encode(grounding, sink, &budget)?;
+        Ok(Self {
+            grounding,
+            variables: encoder.out.variables(),
+            clauses: encoder.out.clauses(),
+            cells: encoder.cells,
+            stated: encoder.stated,
+        })
+    }
+
+    /// The number of variables.
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// The number of clauses.
+    pub fn clauses(&self) -> usize {
+        self.clauses
+    }
+
+    /// Each variable that belongs to a cell, in order.
+    pub fn meanings(&self) -> impl Iterator<Item = (i32, Cell<'a>, Meaning<'a>)> {
+        let cells = self.grounding.cells().zip(&self.cells);
+        cells.flat_map(move |((_, cell), &(_, variables))| {
+            (0..variables.count).map(move |offset| {
+                (variables.at(offset), cell, self.meaning(cell, variables.encoding, offset))
+            })
+        })
+    }
+
+    /// The meaning of the variable at `offset` among those of a cell.
+    fn meaning(&self, cell: Cell<'_>, encoding: CellEncoding, offset: u32) -> Meaning<'a> {
+        match encoding {
+            CellEncoding::Atom => Meaning::Holds,
+            CellEncoding::Binary => Meaning::Bit(offset),
+            CellEncoding::OneHot => {
+                Meaning::Equals(self.element(cell, offset).expect("each variable has its value"))
+            }
+            CellEncoding::Stated => unreachable!("a stated cell has no variables"),
+        }
+    }
+
+    /// The value of a cell when each variable is as `assignment` says.
+    /// It is `None` if the node is no cell, or the assignment does not satisfy the clauses.
+    pub fn value(&self, cell: NodeId, assignment: impl Fn(i32) -> bool) -> Option<Value<'a>> {
+        let position = self.cells.binary_search_by_key(&cell, |&(id, _)| id).ok()?;
+        let (id, variables) = self.cells[position];
+        let Node::Cell(cell) = self.grounding.node(id) else { return None };
+        let is_set = |offset: &u32| assignment(variables.at(*offset));
+        let index = match variables.encoding {
+            CellEncoding::Stated => return self.stated.get(&id).copied(),
+            CellEncoding::OneHot => (0..variables.count).find(is_set)?,
+            // `false` has the index 0 and `true` 1, so an atom is a number of one bit.
+            CellEncoding::Atom | CellEncoding::Binary => {
+                (0..variables.count).filter(is_set).map(|bit| 1 << bit).sum()
+            }
+        };
+        self.element(cell, index)
+    }
+
+    /// The complete structure that a satisfying assignment stands for. See [`Grounding::model`].
+    ///
+    /// # Errors
+    /// If the assignment gives a cell no value.
+    pub fn model(&self, assignment: impl Fn(i32) -> bool) -> Result<Structure> {
+        for (id, cell) in self.grounding.cells() {
+            if self.value(id, &assignment).is_none() {
+                return Err(Error::argument(format!("the assignment gives `{cell}` no value")));
+            }
+        }
+        self.grounding.model(|id, _| self.value(id, &assignment))
+    }
+
+    /// The value with this index in the range of a cell.
+    pub(super) fn element(&self, cell: Cell<'_>, index: u32) -> Option<Value<'a>> {
+        self.grounding.structure().domain(cell.range())?.get(index)
+    }
+}
