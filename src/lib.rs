@@ -19,12 +19,15 @@ pub use ast::report::{Report, Statistics};
 pub use ast::sink::{Outline, Sink};
 pub use base::diagnostic::{Diagnostic, Severity};
 pub use base::error::{Error, ErrorKind, Limit, Result};
+pub use base::limits::Limits;
 pub use base::location::Location;
 pub use base::options::{CancelToken, Options, Strategy};
 pub use base::progress::Progress;
 pub use bits::BitTensor;
 #[cfg(feature = "cnf")]
 pub use export::cnf::{ClauseSink, Cnf, Meaning};
+#[cfg(feature = "smt")]
+pub use export::smt::SmtScript;
 pub use export::smt::SmtWriter;
 pub use export::text::TextWriter;
 pub use grounder::{

@@ -23,13 +23,11 @@ impl Admission {
             return Err(Error::argument("a writer was given a batch before it was started"));
         };
         let own = batch.outline();
-        if own.is_same(started) || self.alike.as_ref().is_some_and(|alike| own.is_same(alike)) {
+        let was_admitted = self.alike.as_ref().is_some_and(|alike| own.is_same(alike));
+        if own.is_same(started) || was_admitted {
             return Ok(());
         }
-        let mut symbols = own.structure().vocabulary().symbols();
-        if own.structure() != started.structure()
-            || symbols.any(|symbol| own.may_mention(symbol) && !started.may_mention(symbol))
-        {
+        if !declares_all_of(started, own) {
             return Err(Error::argument("a writer was given a batch of another grounding"));
         }
         self.alike = Some(own.clone());
@@ -40,4 +38,13 @@ impl Admission {
     pub fn finish(&mut self) -> Option<Outline> {
         std::mem::take(self).started
     }
+}
+
+/// Whether what a writer declared for `started` serves for the batches of `other` too.
+fn declares_all_of(started: &Outline, other: &Outline) -> bool {
+    if other.structure() != started.structure() {
+        return false;
+    }
+    let mut symbols = other.structure().vocabulary().symbols();
+    symbols.all(|symbol| started.may_mention(symbol) || !other.may_mention(symbol))
 }

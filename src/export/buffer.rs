@@ -1,4 +1,8 @@
 //! Writing many small pieces at the speed of memory.
+//!
+//! Copying a few bytes of unknown length takes a call, and copying sixteen takes one instruction.
+//! So a [`Short`] text is always copied whole, and the end of the buffer then moves by its length.
+//! The next piece overwrites the excess. Elements are spelt once, and kept as such texts.
 
 use std::fmt;
 use std::io::Write;
@@ -12,20 +16,73 @@ const CAPACITY: usize = 1 << 16;
 const MAX_SPELT: usize = 1 << 13;
 /// The most spellings that are kept for all types together.
 const MAX_SPELLINGS: usize = 1 << 18;
+/// The size of a [`Short`].
+const SHORT_BYTES: usize = 16;
+/// The most arguments of an application that is written with one check for room.
+const MAX_QUICK_ARGUMENTS: usize = 6;
+/// Room for a [`Short`] at any position that fits in a byte, so that those need no bounds check.
+const WINDOW_BYTES: usize = 256 + SHORT_BYTES;
+// With its opening and its closing, the position in such an application does fit in a byte.
+const _: () = assert!((MAX_QUICK_ARGUMENTS + 2) * SHORT_BYTES <= 256);
+/// A recursion over nodes sees to its stack once in so many calls.
+const STACK_CHECK_INTERVAL: u32 = 32;
+/// The nesting depth whose stack is enough for that many calls of a writer.
+const STACK_DEPTH: usize = 16;
 
-/// Up to 15 bytes, and their number. Copying all 16 takes one instruction.
+/// Up to 15 bytes, and in the last byte their number.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Short([u8; 16]);
+pub(super) struct Short([u8; SHORT_BYTES]);
 
 impl Short {
+    /// `None` if the text is too long.
     pub const fn new(text: &[u8]) -> Option<Self> {
-        let mut bytes = [0; 16];
-        if text.len() >= bytes.len() {
+        if text.len() >= SHORT_BYTES {
             return None;
         }
-        bytes.split_at_mut(text.len()).0.copy_from_slice(text);
-        bytes[15] = text.len() as u8;
+        let mut bytes = [0; SHORT_BYTES];
+        let (start, _) = bytes.split_at_mut(text.len());
+        start.copy_from_slice(text);
+        bytes[SHORT_BYTES - 1] = text.len() as u8;
         Some(Self(bytes))
+    }
+
+    #[inline]
+    fn len(&self) -> u8 {
+        self.0[SHORT_BYTES - 1]
+    }
+}
+
+/// How elements were spelt.
+#[derive(Default)]
+struct Spellings {
+    /// For each type, nothing or an entry for each element. An empty spelling is not known yet.
+    by_type: Vec<Vec<Short>>,
+    /// The number of those entries.
+    entries: usize,
+}
+
+impl Spellings {
+    #[inline]
+    fn get(&self, ty: TypeId, index: u32) -> Option<&Short> {
+        let spelling = self.by_type.get(ty.index())?.get(index as usize)?;
+        if spelling.len() > 0 { Some(spelling) } else { None }
+    }
+
+    /// Keeps the spelling of an element of a type with `size` elements, if there is room.
+    fn keep(&mut self, ty: TypeId, size: usize, index: u32, text: &[u8]) {
+        let Some(spelling) = Short::new(text) else { return };
+        if self.by_type.len() <= ty.index() {
+            self.by_type.resize_with(ty.index() + 1, Vec::new);
+        }
+        let known = &mut self.by_type[ty.index()];
+        if known.is_empty() {
+            if self.entries + size > MAX_SPELLINGS {
+                return;
+            }
+            self.entries += size;
+            known.resize(size, Short::default());
+        }
+        known[index as usize] = spelling;
     }
 }
 
@@ -37,30 +94,37 @@ pub(super) enum Piece {
 
 impl Piece {
     pub fn new(text: &str) -> Self {
-        Short::new(text.as_bytes()).map_or_else(|| Self::Long(text.into()), Self::Short)
+        match Short::new(text.as_bytes()) {
+            Some(short) => Self::Short(short),
+            None => Self::Long(text.into()),
+        }
     }
 }
 
-pub(super) struct Buffer<W> {
-    out: W,
+/// Collects text, which cannot fail, until it is told to [`spill`](Self::spill) it.
+pub(super) struct Buffer<W: ?Sized> {
     /// Only the first `len` count. Keeping the rest there lets a short piece be copied whole.
     bytes: Vec<u8>,
     len: usize,
-    /// For each type, how its elements were spelt. An empty spelling is not known yet.
-    spellings: Vec<Vec<Short>>,
-    /// Their number.
-    spelt: usize,
+    spellings: Spellings,
+    /// Last, so that a reference to any buffer can become one to a `Buffer<dyn Write>`.
+    out: W,
 }
 
 impl<W: Write> Buffer<W> {
     pub fn new(out: W) -> Self {
-        Self { out, bytes: Vec::new(), len: 0, spellings: Vec::new(), spelt: 0 }
+        Self { bytes: Vec::new(), len: 0, spellings: Spellings::default(), out }
     }
 
+    pub fn into_inner(self) -> W {
+        self.out
+    }
+}
+
+impl<W: Write + ?Sized> Buffer<W> {
     /// For going on with other types.
     pub fn forget_spellings(&mut self) {
-        self.spellings.clear();
-        self.spelt = 0;
+        self.spellings = Spellings::default();
     }
 
     /// The next `count` bytes.
@@ -84,9 +148,9 @@ impl<W: Write> Buffer<W> {
     }
 
     #[inline(always)]
-    pub fn short(&mut self, Short(bytes): Short) {
-        self.room(16).copy_from_slice(&bytes);
-        self.len += usize::from(bytes[15]);
+    pub fn short(&mut self, short: Short) {
+        self.room(SHORT_BYTES).copy_from_slice(&short.0);
+        self.len += usize::from(short.len());
     }
 
     #[inline(always)]
@@ -102,37 +166,36 @@ impl<W: Write> Buffer<W> {
         self.text(itoa::Buffer::new().format(integer));
     }
 
-    /// Writes a piece, elements that were spelt before, and an ending, with one check for room.
+    /// Writes a piece, elements that were spelt before, and a closing, with one check for room.
     /// It writes nothing and returns false if any of them is not at hand.
     #[inline(always)]
-    pub fn spelt(
+    pub fn try_application(
         &mut self,
         opening: &Piece,
         types: &[TypeId],
         indices: &[u32],
-        ending: Short,
+        closing: Short,
     ) -> bool {
-        const MOST: usize = 6;
-        let (&Piece::Short(opening), 0..=MOST) = (opening, indices.len()) else { return false };
-        self.room(256 + 16);
-        let Some(window) = self.bytes[self.len..].first_chunk_mut::<{ 256 + 16 }>() else {
+        let &Piece::Short(opening) = opening else { return false };
+        if indices.len() > MAX_QUICK_ARGUMENTS {
+            return false;
+        }
+        self.room(WINDOW_BYTES);
+        let Some(window) = self.bytes[self.len..].first_chunk_mut::<WINDOW_BYTES>() else {
             return false;
         };
-        // A position of eight bits is always within the window.
-        let mut at = 0_u8;
-        let mut put = |Short(bytes): &Short| {
-            window[usize::from(at)..][..16].copy_from_slice(bytes);
-            at = at.wrapping_add(bytes[15]);
+        let mut position = 0_u8;
+        let mut put = |short: &Short| {
+            window[usize::from(position)..][..SHORT_BYTES].copy_from_slice(&short.0);
+            position = position.wrapping_add(short.len());
         };
         put(&opening);
-        for (ty, &index) in types.iter().zip(indices) {
-            match self.spellings.get(ty.index()).and_then(|known| known.get(index as usize)) {
-                Some(short) if short.0[15] > 0 => put(short),
-                _ => return false,
-            }
+        for (&ty, &index) in types.iter().zip(indices) {
+            let Some(spelling) = self.spellings.get(ty, index) else { return false };
+            put(spelling);
         }
-        put(&ending);
-        self.len += usize::from(at);
+        put(&closing);
+        self.len += usize::from(position);
         true
     }
 
@@ -145,33 +208,16 @@ impl<W: Write> Buffer<W> {
         index: u32,
         spell: impl FnOnce(&mut Self),
     ) {
-        let known = self.spellings.get(ty.index()).and_then(|known| known.get(index as usize));
-        if let Some(&short) = known.filter(|short| short.0[15] > 0) {
-            return self.short(short);
+        if let Some(&spelling) = self.spellings.get(ty, index) {
+            self.short(spelling);
+            return;
         }
         let start = self.len;
         spell(self);
         let size = structure.domain(ty).map_or(0, |domain| domain.len());
         if size <= MAX_SPELT {
-            self.keep_spelling(ty, size, index, start);
+            self.spellings.keep(ty, size, index, &self.bytes[start..self.len]);
         }
-    }
-
-    /// Keeps what was written from `start` on as the spelling of an element, if there is room.
-    fn keep_spelling(&mut self, ty: TypeId, size: usize, index: u32, start: usize) {
-        let Some(short) = Short::new(&self.bytes[start..self.len]) else { return };
-        if self.spellings.len() <= ty.index() {
-            self.spellings.resize_with(ty.index() + 1, Vec::new);
-        }
-        let known = &mut self.spellings[ty.index()];
-        if known.is_empty() {
-            if self.spelt + size > MAX_SPELLINGS {
-                return;
-            }
-            self.spelt += size;
-            known.resize(size, Short::default());
-        }
-        known[index as usize] = short;
     }
 
     /// A place to [`rewind`](Self::rewind) to, until the next [`spill`](Self::spill).
@@ -187,8 +233,8 @@ impl<W: Write> Buffer<W> {
 
     /// For `write!`, on text that is short or seldom written.
     pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) {
-        struct Adapter<'a, W>(&'a mut Buffer<W>);
-        impl<W: Write> fmt::Write for Adapter<'_, W> {
+        struct Adapter<'a, W: ?Sized>(&'a mut Buffer<W>);
+        impl<W: Write + ?Sized> fmt::Write for Adapter<'_, W> {
             fn write_str(&mut self, text: &str) -> fmt::Result {
                 self.0.text(text);
                 Ok(())
@@ -212,26 +258,42 @@ impl<W: Write> Buffer<W> {
     }
 
     fn write_out(&mut self) -> Result<()> {
-        Ok(self.out.write_all(&self.bytes[..std::mem::take(&mut self.len)])?)
+        let len = std::mem::take(&mut self.len);
+        Ok(self.out.write_all(&self.bytes[..len])?)
     }
 
     pub fn flush(&mut self) -> Result<()> {
         self.write_out()?;
         Ok(self.out.flush()?)
     }
-
-    pub fn into_inner(self) -> W {
-        self.out
-    }
 }
 
 /// Whether a recursion over nodes should see to its stack here. Another grounder may nest them without limit.
 #[inline(always)]
 pub(super) fn needs_stack(depth: u32) -> bool {
-    depth % 32 == 31
+    depth % STACK_CHECK_INTERVAL == STACK_CHECK_INTERVAL - 1
 }
 
 #[cold]
 pub(super) fn with_more_stack<T>(work: impl FnOnce() -> T) -> T {
-    crate::base::with_stack(16, work)
+    crate::base::with_stack(STACK_DEPTH, work)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_excess_of_a_short_piece_is_never_written() {
+        let mut buffer = Buffer::new(Vec::new());
+        for text in ["a", "fifteen letters", "", "sixteen letters!"] {
+            buffer.piece(&Piece::new(text));
+        }
+        let mark = buffer.mark();
+        buffer.text("taken back");
+        buffer.rewind(mark);
+        buffer.integer(-12);
+        buffer.flush().unwrap();
+        assert_eq!(buffer.into_inner(), b"afifteen letterssixteen letters!-12");
+    }
 }

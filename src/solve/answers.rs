@@ -1,5 +1,18 @@
 //! Cutting what an SMT solver says into S-expressions, in time linear in its length.
 
+/// The most bytes of a solver's words that a message quotes.
+const MAX_QUOTED: usize = 120;
+
+/// The start of a text that may be too long for a message.
+pub(super) fn abridged(text: &str) -> String {
+    for (position, _) in text.char_indices() {
+        if position >= MAX_QUOTED {
+            return format!("{}...", &text[..position]);
+        }
+    }
+    text.to_owned()
+}
+
 /// Finds the end of an expression in text that comes piece by piece.
 #[derive(Default)]
 pub(super) struct ExpressionEnd {
@@ -52,6 +65,12 @@ pub(super) fn items(list: &str) -> Option<Vec<&str>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_text_is_cut_between_characters() {
+        assert_eq!(abridged(&"x".repeat(120)), "x".repeat(120));
+        assert_eq!(abridged(&format!("{}éé", "x".repeat(119))), format!("{}é...", "x".repeat(119)));
+    }
 
     #[test]
     fn brackets_in_quotes_do_not_count() {

@@ -6,8 +6,10 @@
 use std::cmp::Ordering;
 
 use super::exact::Exact;
-use crate::base::budget::{Budget, Meter};
-use crate::{Error, ErrorKind, Grounding, Node, NodeId, Result, SymbolId, TypeId, Value};
+use crate::{Error, ErrorKind, Grounding, Limits, Node, NodeId, Result, SymbolId, TypeId, Value};
+
+/// The steps between two looks at the limits. A step is an operand, or a bit of a large number.
+const STEPS_PER_CHECK: usize = 1 << 13;
 
 /// The value of a node.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,10 +35,10 @@ impl<'a> From<Value<'a>> for Outcome<'a> {
 pub(super) fn audit<'a>(
     grounding: &'a Grounding,
     values: &[Value<'a>],
-    budget: &Budget,
+    limits: &Limits,
 ) -> Result<Option<String>> {
     let outcomes = vec![Outcome::Arbitrary; grounding.nodes().len()];
-    let mut audit = Audit { grounding, outcomes, meter: budget.meter() };
+    let mut audit = Audit { grounding, outcomes, limits, unchecked_steps: 0 };
     for ((id, cell), &value) in grounding.cells().zip(values) {
         let range = grounding.structure().domain(cell.range());
         if range.is_some_and(|range| range.index_of(value).is_none()) {
@@ -45,7 +47,7 @@ pub(super) fn audit<'a>(
         audit.outcomes[id.index()] = value.into();
     }
     for (id, node) in grounding.nodes() {
-        audit.meter.spend(1 + grounding.operands(id).len())?;
+        audit.spend(1 + grounding.operands(id).len())?;
         audit.outcomes[id.index()] = audit.evaluate(id, node)?.unwrap_or(Outcome::Arbitrary);
     }
     for assertion in grounding.assertions() {
@@ -62,58 +64,80 @@ pub(super) fn audit<'a>(
 /// In its methods, `None` stands for an arbitrary value.
 struct Audit<'a, 'b> {
     grounding: &'a Grounding,
+    /// For each node.
     outcomes: Vec<Outcome<'a>>,
-    meter: Meter<'b>,
+    limits: &'b Limits,
+    /// Since the last look at the limits.
+    unchecked_steps: usize,
 }
 
 impl<'a> Audit<'a, '_> {
-    fn evaluate(&mut self, id: NodeId, node: Node<'a>) -> Result<Option<Outcome<'a>>> {
-        let structure = self.grounding.structure();
-        let truth = match node {
-            Node::Bool(truth) => Some(truth),
-            Node::Not(a) => self.truth(a).map(|truth| !truth),
-            Node::And(operands) => self.some_is(false, operands).map(|fails| !fails),
-            Node::Or(operands) => self.some_is(true, operands),
-            Node::Iff(a, b) => self.truth(a).zip(self.truth(b)).map(|(a, b)| a == b),
-            Node::Compare(comparison, a, b) => {
-                self.order(a, b).map(|order| comparison.holds(order))
-            }
-            Node::Cell(_) => return Ok(Some(self.outcomes[id.index()].clone())),
-            Node::Element(ty, index) => {
-                return Ok(structure.domain(ty).and_then(|all| all.get(index)).map(Outcome::from));
-            }
-            Node::Apply(symbol, arguments) => return Ok(self.apply(symbol, arguments)),
-            Node::IfThenElse(condition, a, b) => {
-                let taken = self.truth(condition).map(|holds| if holds { a } else { b });
-                return Ok(taken.map(|branch| self.outcomes[branch.index()].clone()));
-            }
-            _ => return Ok(self.arithmetic(id, node)?.map(Outcome::Number)),
-        };
-        Ok(truth.map(Outcome::Truth))
+    fn spend(&mut self, steps: usize) -> Result<()> {
+        self.unchecked_steps += steps;
+        if self.unchecked_steps > STEPS_PER_CHECK {
+            self.unchecked_steps = 0;
+            self.limits.check()?;
+        }
+        Ok(())
     }
 
-    fn arithmetic(&mut self, id: NodeId, node: Node<'a>) -> Result<Option<Exact>> {
+    /// The value of a node whose operands have theirs.
+    fn evaluate(&mut self, id: NodeId, node: Node<'a>) -> Result<Option<Outcome<'a>>> {
+        let truth = |truth: Option<bool>| truth.map(Outcome::Truth);
+        let number = |number: Option<Exact>| number.map(Outcome::Number);
         Ok(match node {
-            Node::Int(integer) => Some(Exact::Small(integer)),
-            Node::Real(real) => Some(real.into()),
-            Node::Sum(operands) => self.fold(Exact::ZERO, operands, Exact::plus)?,
-            Node::Product(operands) => self.fold(Exact::Small(1), operands, Exact::times)?,
-            Node::Negate(a) => self.number(a).map(Exact::negated),
-            Node::Abs(a) => self.number(a).map(Exact::abs),
-            Node::ToReal(a) => self.number(a).cloned(),
-            Node::Divide(a, b) if self.grounding.type_of(id) == TypeId::REAL => {
-                self.divide(a, b, Exact::over)
+            Node::Bool(value) => truth(Some(value)),
+            Node::Int(integer) => number(Some(Exact::Small(integer))),
+            Node::Real(real) => number(Some(real.into())),
+            Node::Element(ty, index) => self.element(ty, index),
+            Node::Cell(_) => Some(self.outcomes[id.index()].clone()),
+            Node::Apply(symbol, arguments) => self.apply(symbol, arguments),
+            Node::Not(operand) => truth(self.truth(operand).map(|holds| !holds)),
+            Node::And(operands) => truth(self.some_is(false, operands).map(|fails| !fails)),
+            Node::Or(operands) => truth(self.some_is(true, operands)),
+            Node::Iff(a, b) => truth(self.agree(a, b)),
+            Node::IfThenElse(condition, then, otherwise) => self.branch(condition, then, otherwise),
+            Node::Compare(comparison, a, b) => {
+                truth(self.order(a, b).map(|order| comparison.holds(order)))
             }
-            Node::Divide(a, b) => self.divide(a, b, Exact::quotient),
-            Node::Remainder(a, b) => self.divide(a, b, Exact::remainder),
-            Node::Count(conditions) => self.count(conditions),
-            Node::Min(conditions, terms) => self.extreme(Ordering::Less, conditions, terms),
-            Node::Max(conditions, terms) => self.extreme(Ordering::Greater, conditions, terms),
+            Node::Sum(operands) => number(self.fold(Exact::ZERO, operands, Exact::plus)?),
+            Node::Product(operands) => {
+                number(self.fold(Exact::Small(1), operands, Exact::times)?)
+            }
+            Node::Negate(operand) => number(self.number(operand).map(Exact::negated)),
+            Node::Abs(operand) => number(self.number(operand).map(Exact::abs)),
+            Node::ToReal(operand) => number(self.number(operand).cloned()),
+            Node::Divide(a, b) if self.grounding.type_of(id) == TypeId::REAL => {
+                number(self.divide(a, b, Exact::over))
+            }
+            Node::Divide(a, b) => number(self.divide(a, b, Exact::quotient)),
+            Node::Remainder(a, b) => number(self.divide(a, b, Exact::remainder)),
+            Node::Count(conditions) => number(self.count(conditions)),
+            Node::Min(conditions, terms) => number(self.extreme(Ordering::Less, conditions, terms)),
+            Node::Max(conditions, terms) => {
+                number(self.extreme(Ordering::Greater, conditions, terms))
+            }
+            // Outside the crate `Node` is not exhaustive. Inside, a new kind of node makes this arm
+            // reachable, and the compiler then warns that the expectation is not met.
+            #[expect(unreachable_patterns)]
             _ => {
                 let message = format!("a model cannot be checked against the node {node:?}");
                 return Err(Error::new(ErrorKind::Unsupported, message));
             }
         })
+    }
+
+    fn element(&self, ty: TypeId, index: u32) -> Option<Outcome<'a>> {
+        Some(self.grounding.structure().domain(ty)?.get(index)?.into())
+    }
+
+    fn agree(&self, a: NodeId, b: NodeId) -> Option<bool> {
+        Some(self.truth(a)? == self.truth(b)?)
+    }
+
+    fn branch(&self, condition: NodeId, then: NodeId, otherwise: NodeId) -> Option<Outcome<'a>> {
+        let taken = if self.truth(condition)? { then } else { otherwise };
+        Some(self.outcomes[taken.index()].clone())
     }
 
     fn truth(&self, formula: NodeId) -> Option<bool> {
@@ -175,7 +199,7 @@ impl<'a> Audit<'a, '_> {
         combine: fn(&Exact, &Exact) -> Exact,
     ) -> Result<Option<Exact>> {
         for &operand in operands {
-            self.meter.spend(result.cost())?;
+            self.spend(result.cost())?;
             let Some(number) = self.number(operand) else { return Ok(None) };
             result = combine(&result, number);
         }
@@ -183,7 +207,10 @@ impl<'a> Audit<'a, '_> {
     }
 
     fn divide(&self, a: NodeId, b: NodeId, divide: fn(&Exact, &Exact) -> Exact) -> Option<Exact> {
-        let divisor = self.number(b).filter(|&divisor| *divisor != Exact::ZERO)?;
+        let divisor = self.number(b)?;
+        if *divisor == Exact::ZERO {
+            return None;
+        }
         Some(divide(self.number(a)?, divisor))
     }
 

@@ -1,7 +1,10 @@
 //! Finding which sentences contradict each other.
+//!
+//! It starts from all sentences, and drops any chunk of them without which the rest still have no
+//! model. The chunks halve down to single sentences, so a small core takes few calls of the solver.
 
 use super::solver::Solver;
-use crate::{BitVecGrounder, ErrorKind, Grounder, Limit, Result, Structure, Theory};
+use crate::{BitVecGrounder, Error, ErrorKind, Grounder, Limit, Limits, Result, Structure, Theory};
 
 impl Solver {
     /// The indices of sentences that have no model together with `structure`, or `None` if the theory has one.
@@ -12,41 +15,50 @@ impl Solver {
     /// # Errors
     /// Those of grounding and solving the whole theory, and if time runs out.
     pub fn unsat_core(&self, theory: &Theory, structure: &Structure) -> Result<Option<Vec<usize>>> {
-        let options = self.options.started();
-        let has_model = |sentences: &[usize]| {
-            let part = Theory::new(
-                theory.vocabulary(),
-                sentences.iter().map(|&at| theory.sentences()[at].clone()),
-            )?;
-            let grounding =
-                BitVecGrounder::with_options(options.clone()).ground(&part, structure)?;
-            grounding.truth().map_or_else(|| self.start(&grounding, &options)?.has_model(), Ok)
-        };
+        let limits = self.start_limits();
         let mut core: Vec<usize> = (0..theory.sentences().len()).collect();
-        if has_model(&core)? {
+        if self.part_has_model(theory, &core, structure, &limits)? {
             return Ok(None);
         }
-        // Leaving out ever smaller runs takes few solver calls when the core is small.
-        let mut run = core.len();
-        while run > 0 {
+        let mut chunk = core.len();
+        loop {
             let mut start = 0;
             while start < core.len() {
-                let rest = [&core[..start], &core[core.len().min(start + run)..]].concat();
-                match has_model(&rest) {
+                let mut rest = core.clone();
+                rest.drain(start..core.len().min(start + chunk));
+                match self.part_has_model(theory, &rest, structure, &limits) {
                     Ok(false) => core = rest,
-                    Err(error)
-                        if matches!(
-                            error.kind(),
-                            ErrorKind::Limit(Limit::Deadline | Limit::Cancelled)
-                        ) =>
-                    {
-                        return Err(error);
-                    }
-                    Ok(true) | Err(_) => start += run,
+                    Err(error) if ends_all_work(&error) => return Err(error),
+                    // Where the rest cannot be decided, the chunk stays too.
+                    Ok(true) | Err(_) => start += chunk,
                 }
             }
-            run = if run == 1 { 0 } else { run.div_ceil(2) };
+            if chunk <= 1 {
+                return Ok(Some(core));
+            }
+            chunk = chunk.div_ceil(2);
         }
-        Ok(Some(core))
     }
+
+    /// Whether the sentences at `indices` have a model.
+    fn part_has_model(
+        &self,
+        theory: &Theory,
+        indices: &[usize],
+        structure: &Structure,
+        limits: &Limits,
+    ) -> Result<bool> {
+        let sentences = indices.iter().map(|&index| theory.sentences()[index].clone());
+        let part = Theory::new(theory.vocabulary(), sentences)?;
+        let grounder = BitVecGrounder::with_options(limits.options().clone());
+        let grounding = grounder.ground(&part, structure)?;
+        match grounding.truth() {
+            Some(truth) => Ok(truth),
+            None => self.start(&grounding, limits)?.has_model(),
+        }
+    }
+}
+
+fn ends_all_work(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Limit(Limit::Deadline | Limit::Cancelled))
 }

@@ -4,16 +4,19 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+use super::free::free_cells_by_range_size;
 use super::solver::Solver;
-use crate::ast::free::Combinations;
-use crate::{Error, Grounding, Limit, Result};
+use crate::{Error, ErrorKind, Grounding, Limit, Result};
 
 /// The most bits in a count. Printing a longer one would take seconds.
 const MAX_BITS: f64 = (1 << 20) as f64;
 
 /// A number of models. It displays in full, or as `infinite`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ModelCount(Option<BigUint>);
+pub struct ModelCount(
+    /// `None` for infinitely many.
+    Option<BigUint>,
+);
 
 impl ModelCount {
     /// The number, if it is finite and fits.
@@ -29,7 +32,10 @@ impl ModelCount {
 
 impl fmt::Display for ModelCount {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.as_ref().map_or_else(|| "infinite".to_owned(), BigUint::to_string).fmt(f)
+        match &self.0 {
+            Some(count) => f.pad(&count.to_string()),
+            None => f.pad("infinite"),
+        }
     }
 }
 
@@ -40,9 +46,9 @@ impl Solver {
     /// # Errors
     /// Those of [`models`](Self::models) and its items, and if the number has over a million bits.
     pub fn count(&self, grounding: &Grounding) -> Result<ModelCount> {
-        let mut session = self.start(grounding, &self.options.started())?;
+        let mut session = self.start(grounding, &self.start_limits())?;
         if !session.has_model()? {
-            return Ok(ModelCount(Some(0_u8.into())));
+            return Ok(ModelCount(Some(BigUint::from(0_u8))));
         }
         let Some(fillings) = fillings(grounding)? else { return Ok(ModelCount(None)) };
         let mut found = 0_u64;
@@ -58,7 +64,7 @@ impl Solver {
 
 /// In how many ways the free cells can be filled, if that is finite.
 fn fillings(grounding: &Grounding) -> Result<Option<BigUint>> {
-    let Combinations::Finite(powers) = grounding.free_combinations() else { return Ok(None) };
+    let Some(powers) = free_cells_by_range_size(grounding) else { return Ok(None) };
     let mut bits = 0.0;
     for (&values, &cells) in &powers {
         bits += (values as f64).log2() * cells as f64;
@@ -66,7 +72,7 @@ fn fillings(grounding: &Grounding) -> Result<Option<BigUint>> {
     if bits > MAX_BITS {
         let message =
             format!("there are at least 2^{} models, which is too long a number", bits.floor());
-        return Err(Error::limit(Limit::Length, message));
+        return Err(Error::new(ErrorKind::Limit(Limit::Length), message));
     }
     let mut product = BigUint::from(1_u8);
     for (values, cells) in powers {

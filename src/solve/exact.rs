@@ -33,7 +33,7 @@ impl From<Rational> for Exact {
 impl Exact {
     pub const ZERO: Self = Self::Small(0);
 
-    fn large(&self) -> BigRational {
+    fn to_large(&self) -> BigRational {
         match self {
             Self::Small(small) => BigInt::from(*small).into(),
             Self::Large(large) => (**large).clone(),
@@ -59,6 +59,7 @@ impl Exact {
         }
     }
 
+    /// An operation: `quickly` if both are small and that does not overflow, and otherwise `exactly`.
     fn combine(
         &self,
         other: &Self,
@@ -70,7 +71,7 @@ impl Exact {
         {
             return Self::Small(result);
         }
-        exactly(self.large(), other.large()).into()
+        exactly(self.to_large(), other.to_large()).into()
     }
 
     pub fn plus(&self, other: &Self) -> Self {
@@ -91,7 +92,7 @@ impl Exact {
 
     /// The exact quotient. The divisor is not zero, here and below.
     pub fn over(&self, divisor: &Self) -> Self {
-        (self.large() / divisor.large()).into()
+        (self.to_large() / divisor.to_large()).into()
     }
 
     /// The Euclidean quotient of two integers.
@@ -111,7 +112,7 @@ impl Exact {
     pub fn compare(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Small(a), Self::Small(b)) => a.cmp(b),
-            _ => self.large().cmp(&other.large()),
+            _ => self.to_large().cmp(&other.to_large()),
         }
     }
 }

@@ -1,16 +1,22 @@
 //! Talking to a child process without ever being stuck on it.
 
 use std::io::{self, Read, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::Builder;
 use std::time::Duration;
 
-use crate::Result;
-use crate::base::budget::Budget;
+use super::answers::abridged;
+use crate::{Limits, Result};
 
-/// How long a wait goes on before the budget is looked at.
-const PATIENCE: Duration = Duration::from_millis(10);
+/// How long a wait goes on before the limits are looked at.
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
+/// How many such waits a program whose output has ended gets, to say more and then to exit.
+const FINAL_WAITS: u32 = 10;
+/// The most bytes that are read at once. It is the size of a pipe.
+const READ_BYTES: usize = 1 << 16;
+/// About the most bytes of standard error that are kept.
+const MAX_ERROR_BYTES: u64 = 1 << 12;
 
 /// A running program. Threads move its input and output, so that a wait can be given up.
 /// Dropping it ends the program.
@@ -21,31 +27,42 @@ pub(super) struct Process {
     errors: Receiver<Vec<u8>>,
 }
 
-fn forward(mut from: impl Read + Send + 'static, to: Sender<Vec<u8>>, most: u64) -> io::Result<()> {
-    let pump = move || {
-        let (mut buffer, mut total) = (vec![0; 1 << 16], 0);
-        while let Ok(count @ 1..) = from.read(&mut buffer) {
-            if total < most && to.send(buffer[..count].to_vec()).is_err() {
-                break;
-            }
-            total += count as u64;
+/// Writes what is queued, until the queue or the pipe is closed.
+fn feed(queue: Receiver<Vec<u8>>, mut pipe: ChildStdin) {
+    for bytes in queue {
+        if pipe.write_all(&bytes).is_err() {
+            break;
         }
-    };
-    Builder::new().spawn(pump).map(drop)
+    }
+}
+
+/// Queues what is read. Past `most` bytes it reads on and drops the rest, so the program never blocks.
+fn drain(pipe: &mut dyn Read, queue: Sender<Vec<u8>>, most: u64) {
+    let mut buffer = vec![0; READ_BYTES];
+    let mut total = 0;
+    while let Ok(count @ 1..) = pipe.read(&mut buffer) {
+        if total < most && queue.send(buffer[..count].to_vec()).is_err() {
+            break;
+        }
+        total += count as u64;
+    }
 }
 
 impl Process {
     pub fn start(command: &mut Command) -> io::Result<Self> {
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
-        let ((input, queue), (out, output), (err, errors)) =
-            (channel::<Vec<u8>>(), channel(), channel());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn()?;
+        let stdin = child.stdin.take().expect("it is piped");
+        let mut stdout = child.stdout.take().expect("it is piped");
+        let mut stderr = child.stderr.take().expect("it is piped");
+        let (input, input_queue) = channel();
+        let (output_queue, output) = channel();
+        let (error_queue, errors) = channel();
+        // Made before the threads, so that the program is ended if one of them cannot start.
         let process = Self { child, input, output, errors };
-        let ((mut stdin, stdout), stderr) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
-        Builder::new().spawn(move || queue.iter().try_for_each(|bytes| stdin.write_all(&bytes)))?;
-        forward(stdout, out, u64::MAX)?;
-        forward(stderr, err, 1 << 12)?;
+        Builder::new().spawn(move || feed(input_queue, stdin))?;
+        Builder::new().spawn(move || drain(&mut stdout, output_queue, u64::MAX))?;
+        Builder::new().spawn(move || drain(&mut stderr, error_queue, MAX_ERROR_BYTES))?;
         Ok(process)
     }
 
@@ -55,10 +72,10 @@ impl Process {
     }
 
     /// More output, or `None` at its end.
-    pub fn receive(&self, budget: &Budget) -> Result<Option<Vec<u8>>> {
+    pub fn receive(&self, limits: &Limits) -> Result<Option<Vec<u8>>> {
         loop {
-            budget.poll()?;
-            match self.output.recv_timeout(PATIENCE) {
+            limits.check()?;
+            match self.output.recv_timeout(POLL_INTERVAL) {
                 Ok(bytes) => return Ok(Some(bytes)),
                 Err(RecvTimeoutError::Disconnected) => return Ok(None),
                 Err(RecvTimeoutError::Timeout) => {}
@@ -68,17 +85,25 @@ impl Process {
 
     /// How a program whose output has ended went, with what it said on the way.
     pub fn last_words(&mut self) -> String {
-        let said: Vec<u8> =
-            std::iter::from_fn(|| self.errors.recv_timeout(10 * PATIENCE).ok()).flatten().collect();
-        let status = (0..10).find_map(|_| {
-            std::thread::sleep(PATIENCE);
-            self.child.try_wait().ok().flatten()
-        });
-        let status = status.map_or("it closed its output".to_owned(), |status| status.to_string());
+        let mut said = Vec::new();
+        while let Ok(bytes) = self.errors.recv_timeout(FINAL_WAITS * POLL_INTERVAL) {
+            said.extend(bytes);
+        }
+        let status = self.describe_exit();
         match String::from_utf8_lossy(&said).trim() {
             "" => status,
-            said => format!("{status}: {}", crate::base::diagnostic::abridged(said)),
+            said => format!("{status}: {}", abridged(said)),
         }
+    }
+
+    fn describe_exit(&mut self) -> String {
+        for _ in 0..FINAL_WAITS {
+            std::thread::sleep(POLL_INTERVAL);
+            if let Ok(Some(status)) = self.child.try_wait() {
+                return status.to_string();
+            }
+        }
+        "it closed its output".to_owned()
     }
 }
 
@@ -86,32 +111,47 @@ impl Drop for Process {
     fn drop(&mut self) {
         #[cfg(target_os = "linux")]
         if let Ok(None) = self.child.try_wait() {
-            kill_descendants(self.child.id());
+            linux::kill_descendants(self.child.id());
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
 }
 
-/// A solver may be a script around the real one. It gets no process group of its own, as it would
-/// then outlive a caller that is interrupted from the terminal.
 #[cfg(target_os = "linux")]
-fn kill_descendants(parent: u32) {
+mod linux {
+    use std::fs;
+
     use rustix::process::{Pid, Signal, kill_process};
-    let signal = |id: u32, signal| {
-        i32::try_from(id).ok().and_then(Pid::from_raw).map(|pid| kill_process(pid, signal))
-    };
-    // Stopped, it cannot start another while its children are listed.
-    signal(parent, Signal::STOP);
-    let processes = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-    for id in processes.filter_map(|entry| entry.file_name().to_str()?.parse::<u32>().ok()) {
-        let status = std::fs::read_to_string(format!("/proc/{id}/stat")).unwrap_or_default();
-        let its_parent = status
-            .rsplit_once(')')
-            .and_then(|(_, fields)| fields.split_whitespace().nth(1)?.parse().ok());
-        if its_parent == Some(parent) {
-            kill_descendants(id);
-            signal(id, Signal::KILL);
+
+    /// A solver may be a script around the real one. It gets no process group of its own, as it would
+    /// then outlive a caller that is interrupted from the terminal.
+    pub(super) fn kill_descendants(parent: u32) {
+        // Stopped, it cannot start another while its children are listed.
+        send(Signal::STOP, parent);
+        let Ok(entries) = fs::read_dir("/proc") else { return };
+        for entry in entries.flatten() {
+            let Ok(id) = entry.file_name().to_string_lossy().parse() else { continue };
+            if parent_of(id) == Some(parent) {
+                kill_descendants(id);
+                send(Signal::KILL, id);
+            }
+        }
+    }
+
+    fn parent_of(id: u32) -> Option<u32> {
+        // The line is `id (name) state parent ...`, and the name may hold brackets and spaces.
+        let line = fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
+        let (_, fields) = line.rsplit_once(')')?;
+        fields.split_whitespace().nth(1)?.parse().ok()
+    }
+
+    /// The process may be gone already, which is no error.
+    fn send(signal: Signal, id: u32) {
+        if let Ok(id) = i32::try_from(id)
+            && let Some(pid) = Pid::from_raw(id)
+        {
+            let _ = kill_process(pid, signal);
         }
     }
 }

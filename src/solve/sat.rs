@@ -1,40 +1,40 @@
 //! The embedded SAT solver.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 use hashbrown::HashSet;
 
-use super::session::Engine;
-use crate::base::budget::{Budget, Claim};
-use crate::{ClauseSink, Cnf, Error, ErrorKind, Grounding, Meaning, Options, Result, Value};
+use super::session::{AnyEngine, Engine};
+use crate::{ClauseSink, Cnf, Error, ErrorKind, Grounding, Limits, Meaning, Result, Value};
 
 /// The decisions between two looks at the limits. A decision can take less time than reading the clock.
 const DECISIONS_PER_POLL: u32 = 16;
+/// About what the solver takes for a clause and its two watches, apart from the literals.
+const CLAUSE_BYTES: usize = 32;
 
-/// About what the solver takes for a clause, with its two watches.
 fn clause_bytes(literals: usize) -> usize {
-    32 + 4 * literals
+    CLAUSE_BYTES + size_of::<Lit>() * literals
 }
 
 /// Counts the solver's clauses, and stops its search at a limit.
-struct Watch {
-    budget: Budget,
+struct Monitor {
+    limits: Limits,
+    /// About what the clauses take, learnt ones included.
     bytes: usize,
-    claim: RefCell<Claim>,
     decisions: Cell<u32>,
     /// Once set it stays, for the solver asks again on its way out.
     is_stopped: Cell<bool>,
 }
 
-impl Watch {
+impl Monitor {
     fn check_limits(&self) -> Result<()> {
-        self.claim.borrow_mut().resize(self.bytes)?;
-        self.budget.poll()
+        self.limits.check_memory(self.bytes)?;
+        self.limits.check()
     }
 }
 
-impl Callbacks for Watch {
+impl Callbacks for Monitor {
     fn on_new_clause(&mut self, literals: &[Lit], _: ClauseKind) {
         self.bytes += clause_bytes(literals.len());
     }
@@ -44,8 +44,9 @@ impl Callbacks for Watch {
     }
 
     fn stop(&self) -> bool {
-        self.decisions.set(self.decisions.get().wrapping_add(1));
-        if self.decisions.get().is_multiple_of(DECISIONS_PER_POLL) && self.check_limits().is_err() {
+        let decisions = self.decisions.get().wrapping_add(1);
+        self.decisions.set(decisions);
+        if decisions.is_multiple_of(DECISIONS_PER_POLL) && self.check_limits().is_err() {
             self.is_stopped.set(true);
         }
         self.is_stopped.get()
@@ -54,13 +55,15 @@ impl Callbacks for Watch {
 
 /// The solver, as something that takes clauses.
 struct BatSat {
-    solver: batsat::Solver<Watch>,
+    solver: batsat::Solver<Monitor>,
+    /// The clause that is being added.
     clause: Vec<Lit>,
     /// A symmetric relation gives each short clause twice, and the solver would watch both.
     pairs: HashSet<[i32; 2]>,
 }
 
 impl BatSat {
+    /// The solver's form of a literal. It makes the variable, and all before it, if they are new.
     fn literal(&mut self, literal: i32) -> Lit {
         Lit::new(self.solver.var_of_int(literal.unsigned_abs() - 1), literal > 0)
     }
@@ -94,21 +97,17 @@ struct Embedded<'a> {
     batsat: BatSat,
 }
 
-pub(super) fn start<'a>(
-    grounding: &'a Grounding,
-    options: &Options,
-) -> Result<Box<dyn Engine<'a> + 'a>> {
-    let budget = Budget::new(options);
-    let watch = Watch {
+pub(super) fn start<'a>(grounding: &'a Grounding, limits: &Limits) -> Result<AnyEngine<'a>> {
+    let monitor = Monitor {
+        limits: limits.clone(),
         bytes: 0,
-        claim: RefCell::new(budget.claim()),
         decisions: Cell::new(0),
         is_stopped: Cell::new(false),
-        budget,
     };
-    let solver = batsat::Solver::new(SolverOpts::default(), watch);
+    let solver = batsat::Solver::new(SolverOpts::default(), monitor);
     let mut batsat = BatSat { solver, clause: Vec::new(), pairs: HashSet::new() };
-    let cnf = Cnf::encode_with(grounding, &mut batsat, options)?;
+    let cnf = Cnf::encode_with(grounding, &mut batsat, limits.options())?;
+    // Only the encoding repeats clauses, so the memory can go back.
     batsat.pairs = HashSet::new();
     // A variable that is in no clause still needs a value.
     if cnf.variables() > 0 {
@@ -154,6 +153,7 @@ impl<'a> Engine<'a> for Embedded<'a> {
             if self.batsat.is_true(variable) {
                 some_differs.push(-variable);
             } else if !matches!(meaning, Meaning::Equals(_)) {
+                // A cell with a variable for each value differs only if its true one turns false.
                 some_differs.push(variable);
             }
         }

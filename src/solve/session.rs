@@ -1,8 +1,7 @@
 //! One solver at work on one grounding. No model leaves here unchecked.
 
 use super::audit::audit;
-use crate::base::budget::Budget;
-use crate::{Error, ErrorKind, Grounding, Options, Result, Value};
+use crate::{Error, ErrorKind, Grounding, Limits, Result, Value};
 
 /// A solver that has the grounding.
 pub(super) trait Engine<'a> {
@@ -19,21 +18,19 @@ pub(super) trait Engine<'a> {
     fn exclude(&mut self, values: &[Value<'a>]) -> Result<()>;
 }
 
+pub(super) type AnyEngine<'a> = Box<dyn Engine<'a> + 'a>;
+
 pub(super) struct Session<'a> {
     grounding: &'a Grounding,
-    engine: Box<dyn Engine<'a> + 'a>,
+    engine: AnyEngine<'a>,
     /// The model that was found last. It is excluded only once another is asked for.
     last: Option<Vec<Value<'a>>>,
-    budget: Budget,
+    limits: Limits,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(
-        grounding: &'a Grounding,
-        engine: Box<dyn Engine<'a> + 'a>,
-        options: &Options,
-    ) -> Self {
-        Self { grounding, engine, last: None, budget: Budget::new(options) }
+    pub fn new(grounding: &'a Grounding, engine: AnyEngine<'a>, limits: &Limits) -> Self {
+        Self { grounding, engine, last: None, limits: limits.clone() }
     }
 
     /// Whether there is a model that was not taken before.
@@ -47,7 +44,7 @@ impl<'a> Session<'a> {
     /// The value of each cell, in their order, in the model that was just found.
     pub fn take_model(&mut self) -> Result<&[Value<'a>]> {
         let values = self.engine.values()?;
-        if let Some(fault) = audit(self.grounding, &values, &self.budget)? {
+        if let Some(fault) = audit(self.grounding, &values, &self.limits)? {
             let message = format!("{} gave a false model: {fault}", self.engine.name());
             return Err(Error::new(ErrorKind::Solver, message));
         }

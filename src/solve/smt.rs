@@ -5,13 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::Command;
 
-use super::answers::{ExpressionEnd, items};
+use super::answers::{ExpressionEnd, abridged, items};
 use super::process::Process;
-use super::session::Engine;
-use crate::base::budget::{Budget, Claim};
-use crate::base::diagnostic::abridged;
-use crate::export::smt::script::SmtScript;
-use crate::{Cell, Error, ErrorKind, Grounding, Options, Result, Value};
+use super::session::{AnyEngine, Engine};
+use crate::{Cell, Error, ErrorKind, Grounding, Limits, Result, SmtScript, Value};
 
 /// How many values are asked for at once.
 const CELLS_PER_QUESTION: usize = 1 << 10;
@@ -32,15 +29,15 @@ pub(super) fn start<'a>(
     programs: &[Program],
     path: Option<&Path>,
     grounding: &'a Grounding,
-    options: &Options,
-) -> Result<Box<dyn Engine<'a> + 'a>> {
+    limits: &Limits,
+) -> Result<AnyEngine<'a>> {
     let programs = if path.is_some() { &programs[..1] } else { programs };
     let mut missing = Vec::new();
     for program in programs {
         let path = path.unwrap_or(program.name.as_ref());
         match Process::start(Command::new(path).args(program.arguments)) {
             Ok(process) => {
-                return Ok(Box::new(Child::new(program.name, process, grounding, options)?));
+                return Ok(Box::new(Dialogue::new(program.name, process, grounding, limits)?));
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 missing.push(format!("`{}`", path.display()));
@@ -52,24 +49,30 @@ pub(super) fn start<'a>(
         }
     }
     let message = format!("the solver {} was not found", missing.join(" or "));
-    Err(Error::new(ErrorKind::Solver, message).help("install it, and put it on the PATH"))
+    Err(Error::new(ErrorKind::Solver, message).add_help("install it, and put it on the PATH"))
 }
 
 /// Sends a script on as it is written, within the limits.
 struct ScriptPipe<'a> {
     process: &'a Process,
-    budget: &'a Budget,
-    /// The solver may be slow to read, so all that was sent may still be here.
-    claim: Claim,
+    limits: &'a Limits,
+    /// These bytes count as memory. The solver may be slow to read, so they may all still be here.
     sent: usize,
     /// The limit that was hit. An `io::Error` would lose its kind.
     refusal: Option<Error>,
 }
 
+impl ScriptPipe<'_> {
+    fn check_limits(&self) -> Result<()> {
+        self.limits.check()?;
+        self.limits.check_memory(self.sent)
+    }
+}
+
 impl Write for ScriptPipe<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.sent += bytes.len();
-        if let Err(error) = self.budget.poll().and_then(|()| self.claim.resize(self.sent)) {
+        if let Err(error) = self.check_limits() {
             self.refusal = Some(error);
             return Err(io::ErrorKind::Other.into());
         }
@@ -82,7 +85,8 @@ impl Write for ScriptPipe<'_> {
     }
 }
 
-struct Child<'a> {
+/// A solver in a child process, which has the script.
+struct Dialogue<'a> {
     grounding: &'a Grounding,
     script: SmtScript<'a>,
     name: &'static str,
@@ -91,35 +95,35 @@ struct Child<'a> {
     unread: Vec<u8>,
     /// Whether a `(check-sat)` is under way. The script ends in one.
     is_checking: bool,
-    budget: Budget,
+    limits: Limits,
 }
 
-impl<'a> Child<'a> {
+impl<'a> Dialogue<'a> {
     fn new(
         name: &'static str,
         process: Process,
         grounding: &'a Grounding,
-        options: &Options,
+        limits: &Limits,
     ) -> Result<Self> {
-        let budget = Budget::new(options);
-        let claim = budget.claim();
-        let mut pipe =
-            ScriptPipe { process: &process, budget: &budget, claim, sent: 0, refusal: None };
-        let written = SmtScript::write(grounding, &mut pipe);
-        let script = written.map_err(|error| pipe.refusal.unwrap_or(error))?;
-        Ok(Self { grounding, script, name, process, unread: Vec::new(), is_checking: true, budget })
+        let mut pipe = ScriptPipe { process: &process, limits, sent: 0, refusal: None };
+        let script = match SmtScript::write(grounding, &mut pipe) {
+            Ok(script) => script,
+            Err(error) => return Err(pipe.refusal.unwrap_or(error)),
+        };
+        let limits = limits.clone();
+        Ok(Self { grounding, script, name, process, unread: Vec::new(), is_checking: true, limits })
     }
 
     fn failure(&self, what: impl Display) -> Error {
         Error::new(ErrorKind::Solver, format!("{} {what}", self.name))
     }
 
-    fn strange(&self, answer: &str) -> Error {
+    fn unexpected(&self, answer: &str) -> Error {
         self.failure(format_args!("answered: {}", abridged(answer)))
     }
 
+    /// Waits for the next whole expression.
     fn answer(&mut self) -> Result<String> {
-        let mut claim = self.budget.claim();
         let mut end = ExpressionEnd::default();
         loop {
             if let Some(length) = end.find(&self.unread) {
@@ -127,27 +131,34 @@ impl<'a> Child<'a> {
                 self.unread.drain(..length);
                 return Ok(answer);
             }
-            let Some(bytes) = self.process.receive(&self.budget)? else {
+            let Some(bytes) = self.process.receive(&self.limits)? else {
                 let words = self.process.last_words();
                 return Err(self.failure(format_args!("ended without an answer ({words})")));
             };
             self.unread.extend(bytes);
-            claim.resize(self.unread.len())?;
+            self.limits.check_memory(self.unread.len())?;
         }
     }
 
     /// Appends the values of some cells in the current model.
     fn ask(&mut self, cells: &[Cell<'a>], values: &mut Vec<Value<'a>>) -> Result<()> {
         let terms: Vec<String> =
-            cells.iter().map(|&cell| self.script.term(cell).to_string()).collect();
+            cells.iter().map(|&cell| self.script.cell_term(cell).to_string()).collect();
         self.process.send(format!("(get-value ({}))\n", terms.join(" ")));
         let answer = self.answer()?;
-        let pairs = items(&answer).filter(|pairs| pairs.len() == cells.len());
-        for (&cell, pair) in cells.iter().zip(pairs.ok_or_else(|| self.strange(&answer))?) {
+        // It is a list with a pair of a term and a value for each cell.
+        let pairs = match items(&answer) {
+            Some(pairs) if pairs.len() == cells.len() => pairs,
+            _ => return Err(self.unexpected(&answer)),
+        };
+        for (&cell, pair) in cells.iter().zip(pairs) {
             let Some(&[_, text]) = items(pair).as_deref() else {
-                return Err(self.strange(&answer));
+                return Err(self.unexpected(&answer));
             };
-            values.push(self.script.value(cell, text).ok_or_else(|| self.unreadable(cell, text))?);
+            let Some(value) = self.script.parse_value(cell, text) else {
+                return Err(self.unreadable(cell, text));
+            };
+            values.push(value);
         }
         Ok(())
     }
@@ -163,7 +174,7 @@ impl<'a> Child<'a> {
     }
 }
 
-impl<'a> Engine<'a> for Child<'a> {
+impl<'a> Engine<'a> for Dialogue<'a> {
     fn name(&self) -> &'static str {
         self.name
     }
@@ -179,26 +190,27 @@ impl<'a> Engine<'a> for Child<'a> {
             "unknown" | "timeout" => {
                 Err(Error::new(ErrorKind::Undecided, format!("{} answered `unknown`", self.name)))
             }
-            other => Err(self.strange(other)),
+            other => Err(self.unexpected(other)),
         }
     }
 
     fn values(&mut self) -> Result<Vec<Value<'a>>> {
         let cells: Vec<Cell<'a>> = self.grounding.cells().map(|(_, cell)| cell).collect();
         let mut values = Vec::new();
-        for some in cells.chunks(CELLS_PER_QUESTION) {
-            self.ask(some, &mut values)?;
+        for chunk in cells.chunks(CELLS_PER_QUESTION) {
+            self.ask(chunk, &mut values)?;
         }
         Ok(values)
     }
 
     fn exclude(&mut self, values: &[Value<'a>]) -> Result<()> {
+        // `or` needs two operands.
         let mut command = String::from("(assert (or false false");
         for ((_, cell), &value) in self.grounding.cells().zip(values) {
             if !cell.is_helper() {
-                let term = self.script.term(cell);
-                let literal = self.script.literal(cell, value);
-                write!(command, " (distinct {term} {literal})").expect("a string takes any text");
+                let term = self.script.cell_term(cell);
+                let value = self.script.value_term(cell, value);
+                write!(command, " (distinct {term} {value})").expect("a string takes any text");
             }
         }
         self.process.send(command + "))\n");

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use super::models::Models;
 #[cfg(feature = "sat")]
 use super::sat;
-use super::session::{Engine, Session};
+#[cfg(feature = "smt")]
+use super::session::AnyEngine;
+use super::session::Session;
 #[cfg(feature = "smt")]
 use super::smt;
-use crate::{Grounding, Options, Result};
+use crate::{Grounding, Limits, Options, Result};
 
 /// Which solver to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,7 +48,7 @@ pub enum Backend {
 #[derive(Clone, Debug, Default)]
 pub struct Solver {
     backend: Backend,
-    pub(super) options: Options,
+    options: Options,
     #[cfg_attr(not(feature = "smt"), allow(dead_code))]
     program: Option<PathBuf>,
 }
@@ -69,58 +71,62 @@ impl Solver {
     }
 
     /// The models, as complete structures that differ over the theory's vocabulary.
-    /// Each is sought when it is asked for, and checked against the grounding. Dropping the iterator ends any child process.
+    /// Each is sought when it is asked for, and checked against the grounding.
+    /// Dropping the iterator ends any child process.
     ///
     /// # Errors
     /// If the solver is missing or cannot take the grounding, and if a limit is hit.
     pub fn models<'a>(&self, grounding: &'a Grounding) -> Result<Models<'a>> {
-        Ok(Models::new(grounding, self.start(grounding, &self.options.started())?))
+        let session = self.start(grounding, &self.start_limits())?;
+        Ok(Models::new(grounding, session))
     }
 
+    /// Starts the clock for one call.
+    pub(super) fn start_limits(&self) -> Limits {
+        Limits::start(&self.options)
+    }
+
+    /// Gives the grounding to an engine.
     pub(super) fn start<'a>(
         &self,
         grounding: &'a Grounding,
-        options: &Options,
+        limits: &Limits,
     ) -> Result<Session<'a>> {
         let engine = match self.backend {
             #[cfg(feature = "sat")]
-            Backend::Sat => sat::start(grounding, options)?,
+            Backend::Sat => sat::start(grounding, limits)?,
             #[cfg(feature = "smt")]
-            Backend::Z3 => smt::start(&[smt::Z3], self.program.as_deref(), grounding, options)?,
+            Backend::Z3 => smt::start(&[smt::Z3], self.program.as_deref(), grounding, limits)?,
             #[cfg(feature = "smt")]
-            Backend::Cvc5 => smt::start(&[smt::CVC5], self.program.as_deref(), grounding, options)?,
-            Backend::Auto => self.start_any(grounding, options)?,
+            Backend::Cvc5 => smt::start(&[smt::CVC5], self.program.as_deref(), grounding, limits)?,
+            #[cfg(not(feature = "smt"))]
+            Backend::Auto => sat::start(grounding, limits)?,
+            #[cfg(not(feature = "sat"))]
+            Backend::Auto => self.start_any_smt(grounding, limits)?,
+            #[cfg(all(feature = "sat", feature = "smt"))]
+            Backend::Auto => self.start_sat_or_smt(grounding, limits)?,
         };
-        Ok(Session::new(grounding, engine, options))
+        Ok(Session::new(grounding, engine, limits))
     }
 
-    #[cfg(not(feature = "smt"))]
-    fn start_any<'a>(
+    #[cfg(feature = "smt")]
+    fn start_any_smt<'a>(
         &self,
         grounding: &'a Grounding,
-        options: &Options,
-    ) -> Result<Box<dyn Engine<'a> + 'a>> {
-        sat::start(grounding, options)
-    }
-
-    #[cfg(not(feature = "sat"))]
-    fn start_any<'a>(
-        &self,
-        grounding: &'a Grounding,
-        options: &Options,
-    ) -> Result<Box<dyn Engine<'a> + 'a>> {
-        smt::start(&[smt::Z3, smt::CVC5], self.program.as_deref(), grounding, options)
+        limits: &Limits,
+    ) -> Result<AnyEngine<'a>> {
+        smt::start(&[smt::Z3, smt::CVC5], self.program.as_deref(), grounding, limits)
     }
 
     #[cfg(all(feature = "sat", feature = "smt"))]
-    fn start_any<'a>(
+    fn start_sat_or_smt<'a>(
         &self,
         grounding: &'a Grounding,
-        options: &Options,
-    ) -> Result<Box<dyn Engine<'a> + 'a>> {
+        limits: &Limits,
+    ) -> Result<AnyEngine<'a>> {
         use crate::{ErrorKind, Limit};
 
-        let refusal = match sat::start(grounding, options) {
+        let refusal = match sat::start(grounding, limits) {
             Ok(engine) => return Ok(engine),
             Err(refusal) => refusal,
         };
@@ -133,15 +139,13 @@ impl Solver {
         if !smt_may_serve {
             return Err(refusal);
         }
-        let started =
-            smt::start(&[smt::Z3, smt::CVC5], self.program.as_deref(), grounding, options);
-        started.map_err(|missing| {
-            let first = &refusal.diagnostics()[0];
-            let mut note = format!("the embedded solver cannot serve: {}", first.message());
-            if let Some(place) = first.location() {
+        self.start_any_smt(grounding, limits).map_err(|error| {
+            let cause = &refusal.diagnostics()[0];
+            let mut note = format!("the embedded solver cannot serve: {}", cause.message());
+            if let Some(place) = cause.location() {
                 note += &format!(", at {place}");
             }
-            missing.with_note(note)
+            error.add_note(note)
         })
     }
 }

@@ -2,34 +2,44 @@
 
 use std::io::Write;
 
+use super::emitter::{CellForm, Emitter};
 use super::names::Names;
 use super::seen::Seen;
-use super::{CellForm, SmtWriter};
 use crate::{Result, Structure, SymbolId, TypeId, Value};
 
-impl<W: Write> SmtWriter<W> {
+impl Emitter<dyn Write + '_> {
+    /// Declares the sort of a type, if it has one of its own and this is its first use.
     pub(super) fn declare_sort(&mut self, structure: &Structure, ty: TypeId) -> Result<()> {
         let names = Names(structure);
-        if !self.sorts.insert(ty) {
+        if !self.declared_sorts.insert(ty) {
             return Ok(());
         }
-        if let Some(domain) = structure.domain(ty).filter(|_| names.is_datatype(ty)) {
+        if names.is_datatype(ty)
+            && let Some(domain) = structure.domain(ty)
+        {
             write!(self.out, "(declare-datatypes (({} 0)) ((", names.sort(ty));
-            domain.iter().for_each(|element| write!(self.out, "({})", names.value(ty, element)));
+            for element in domain.iter() {
+                write!(self.out, "({})", names.value(ty, element));
+            }
             self.out.text(")))\n");
         }
         self.out.spill()
     }
 
-    pub(super) fn declare(
+    /// Declares a symbol with its sorts, what is known of it, and the test for its range.
+    pub(super) fn declare_symbol(
         &mut self,
         structure: &Structure,
         id: SymbolId,
         form: CellForm,
     ) -> Result<()> {
-        let (names, symbol) = (Names(structure), structure.vocabulary().symbol(id));
-        let (arguments, range) = (symbol.arguments(), symbol.range());
-        arguments.iter().chain([&range]).try_for_each(|&ty| self.declare_sort(structure, ty))?;
+        let names = Names(structure);
+        let symbol = structure.vocabulary().symbol(id);
+        let range = symbol.range();
+        for &ty in symbol.arguments() {
+            self.declare_sort(structure, ty)?;
+        }
+        self.declare_sort(structure, range)?;
         if let Some(rest) = structure.remaining(id) {
             return self.define_table(structure, id, rest);
         }
@@ -66,41 +76,78 @@ impl<W: Write> SmtWriter<W> {
         self.out.spill()
     }
 
-    /// A table that lists only its exceptions.
+    /// A table that lists only its exceptions to the value `rest`. Its parameters are `x0`, `x1`...
     fn define_table(&mut self, structure: &Structure, id: SymbolId, rest: Value<'_>) -> Result<()> {
-        let (names, symbol) = (Names(structure), structure.vocabulary().symbol(id));
-        let (arguments, range) = (symbol.arguments(), symbol.range());
+        let names = Names(structure);
+        let symbol = structure.vocabulary().symbol(id);
         write!(self.out, "(define-fun {} (", names.symbol(id));
-        arguments
-            .iter()
-            .enumerate()
-            .for_each(|(at, &ty)| write!(self.out, "(x{at} {})", names.sort(ty)));
-        write!(self.out, ") {} ", names.sort(range));
-        let is_predicate = range == TypeId::BOOL;
-        self.out.text(if !is_predicate {
-            ""
-        } else if rest == Value::Bool(true) {
-            "(not (or false false "
-        } else {
-            "(or false false "
-        });
-        let mut unclosed =
-            if is_predicate { 1 + usize::from(rest == Value::Bool(true)) } else { 0 };
-        for (tuple, value) in structure.entries(id).filter(|&(_, value)| value != rest) {
-            self.out.text(if is_predicate { "(and true" } else { "(ite (and true" });
-            arguments.iter().zip(tuple).enumerate().for_each(|(at, (&ty, value))| {
-                write!(self.out, " (= x{at} {})", names.value(ty, value))
-            });
-            self.out.text(")");
-            if !is_predicate {
+        for (position, &ty) in symbol.arguments().iter().enumerate() {
+            write!(self.out, "(x{position} {})", names.sort(ty));
+        }
+        write!(self.out, ") {} ", names.sort(symbol.range()));
+        match rest {
+            Value::Bool(false) => self.write_is_exception(structure, id, rest)?,
+            Value::Bool(true) => {
+                self.out.text("(not ");
+                self.write_is_exception(structure, id, rest)?;
+                self.out.text(")");
+            }
+            Value::Int(_) | Value::Real(_) | Value::Name(_) => {
+                self.write_lookup(structure, id, rest)?;
+            }
+        }
+        self.out.text(")\n");
+        self.out.spill()
+    }
+
+    /// That the parameters are a tuple whose value is not `rest`.
+    fn write_is_exception(
+        &mut self,
+        structure: &Structure,
+        id: SymbolId,
+        rest: Value<'_>,
+    ) -> Result<()> {
+        // `or` needs two operands.
+        self.out.text("(or false false ");
+        for (tuple, value) in structure.entries(id) {
+            if value != rest {
+                self.write_is_tuple(structure, id, &tuple);
+                self.out.spill()?;
+            }
+        }
+        self.out.text(")");
+        Ok(())
+    }
+
+    /// The value of a function on the parameters, as a chain of `ite`s that ends in `rest`.
+    fn write_lookup(&mut self, structure: &Structure, id: SymbolId, rest: Value<'_>) -> Result<()> {
+        let names = Names(structure);
+        let range = structure.vocabulary().symbol(id).range();
+        let mut unclosed = 0_usize;
+        for (tuple, value) in structure.entries(id) {
+            if value != rest {
+                self.out.text("(ite ");
+                self.write_is_tuple(structure, id, &tuple);
                 write!(self.out, " {} ", names.value(range, value));
+                self.out.spill()?;
                 unclosed += 1;
             }
+        }
+        write!(self.out, "{}", names.value(range, rest));
+        for _ in 0..unclosed {
+            self.out.text(")");
             self.out.spill()?;
         }
-        if !is_predicate {
-            write!(self.out, "{}", names.value(range, rest));
+        Ok(())
+    }
+
+    /// That the parameters of a symbol are this tuple.
+    fn write_is_tuple(&mut self, structure: &Structure, id: SymbolId, tuple: &[Value<'_>]) {
+        let types = structure.vocabulary().symbol(id).arguments();
+        self.out.text("(and true");
+        for (position, (&ty, &value)) in types.iter().zip(tuple).enumerate() {
+            write!(self.out, " (= x{position} {})", Names(structure).value(ty, value));
         }
-        self.out.stream(format_args!("{})\n", ")".repeat(unclosed)))
+        self.out.text(")");
     }
 }

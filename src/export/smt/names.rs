@@ -3,27 +3,48 @@
 //! Every name gets a `$` in front, as no list of what solvers reserve is complete, and quoting
 //! does not help: `|abs|` is `abs`. Other bytes than letters, digits and `_` are written `%XX`.
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Display, Write};
 
 use crate::logic::domain::Stretch;
 use crate::syntax::print::displayed;
-use crate::{Structure, SymbolId, TypeId, TypeKind, Value};
+use crate::{Domain, Rational, Structure, SymbolId, TypeId, TypeKind, Value};
 
 /// The largest enumerated type that becomes a datatype. Solvers slow down on many more constructors.
 const MAX_DATATYPE: usize = 1000;
 
 fn escaped(name: &str) -> impl Display {
     displayed(move |f| {
-        name.bytes().try_for_each(|byte| match byte.is_ascii_alphanumeric() || byte == b'_' {
-            true => fmt::Write::write_char(f, byte.into()),
-            false => write!(f, "%{byte:02X}"),
-        })
+        for byte in name.bytes() {
+            if byte.is_ascii_alphanumeric() || byte == b'_' {
+                f.write_char(byte.into())?;
+            } else {
+                write!(f, "%{byte:02X}")?;
+            }
+        }
+        Ok(())
     })
+}
+
+/// SMT-LIB has no negative numerals, and no fractions.
+fn write_real(f: &mut fmt::Formatter<'_>, real: Rational) -> fmt::Result {
+    let is_negative = real.numerator() < 0;
+    let magnitude = real.numerator().unsigned_abs();
+    if is_negative {
+        f.write_str("(- ")?;
+    }
+    match real.denominator() {
+        1 => write!(f, "{magnitude}.0")?,
+        denominator => write!(f, "(/ {magnitude}.0 {denominator}.0)")?,
+    }
+    if is_negative {
+        f.write_str(")")?;
+    }
+    Ok(())
 }
 
 /// The spellings for one structure.
 #[derive(Clone, Copy)]
-pub(crate) struct Names<'a>(pub &'a Structure);
+pub(super) struct Names<'a>(pub &'a Structure);
 
 impl<'a> Names<'a> {
     /// Whether the type has a sort of its own. The elements of other enumerated types are their indices.
@@ -38,7 +59,7 @@ impl<'a> Names<'a> {
 
     pub fn sort(self, ty: TypeId) -> impl Display {
         displayed(move |f| match ty.kind() {
-            _ if self.is_datatype(ty) => {
+            TypeKind::Names if self.is_datatype(ty) => {
                 write!(f, "${}", escaped(self.0.vocabulary().type_name(ty)))
             }
             TypeKind::Bool => f.write_str("Bool"),
@@ -53,18 +74,13 @@ impl<'a> Names<'a> {
             Value::Bool(truth) => truth.fmt(f),
             Value::Int(integer) if integer < 0 => write!(f, "(- {})", integer.unsigned_abs()),
             Value::Int(integer) => integer.fmt(f),
-            Value::Real(real) => {
-                let (open, close) = if real.numerator() < 0 { ("(- ", ")") } else { ("", "") };
-                match (real.numerator().unsigned_abs(), real.denominator()) {
-                    (whole, 1) => write!(f, "{open}{whole}.0{close}"),
-                    (above, below) => write!(f, "{open}(/ {above}.0 {below}.0){close}"),
-                }
-            }
+            Value::Real(real) => write_real(f, real),
             Value::Name(name) if self.is_datatype(ty) => {
                 write!(f, "{}.{}", self.sort(ty), escaped(name))
             }
             Value::Name(_) => {
-                self.0.domain(ty).and_then(|domain| domain.index_of(value)).unwrap_or(0).fmt(f)
+                let index = self.0.domain(ty).and_then(|domain| domain.index_of(value));
+                index.unwrap_or(0).fmt(f)
             }
         })
     }
@@ -100,29 +116,39 @@ impl<'a> Names<'a> {
 
     /// That the term `x` is in a finite type, unless its sort sees to that.
     pub fn restriction(self, ty: TypeId) -> Option<impl Display> {
-        let domain = self.0.domain(ty).filter(|_| ty != TypeId::BOOL && !self.is_datatype(ty))?;
-        let between = move |low: Value<'a>, high: Value<'a>| {
-            let low = self.value(ty, low);
-            let high = self.value(ty, high);
-            displayed(move |f| write!(f, "(and (<= {low} x) (<= x {high}))"))
-        };
-        Some(displayed(move |f| {
-            if ty.kind() == TypeKind::Names {
-                return between(Value::Int(0), Value::Int(domain.len() as i64 - 1)).fmt(f);
+        if ty == TypeId::BOOL || self.is_datatype(ty) {
+            return None;
+        }
+        let domain = self.0.domain(ty)?;
+        Some(displayed(move |f| self.write_membership(f, ty, domain)))
+    }
+
+    fn write_membership(
+        self,
+        f: &mut fmt::Formatter<'_>,
+        ty: TypeId,
+        domain: &'a Domain,
+    ) -> fmt::Result {
+        if ty.kind() == TypeKind::Names {
+            return self.write_between(f, 0, domain.len() as i64 - 1);
+        }
+        if let Some(range) = domain.as_range() {
+            return self.write_between(f, *range.start(), *range.end());
+        }
+        f.write_str("(or false false")?;
+        for stretch in domain.stretches() {
+            f.write_str(" ")?;
+            match stretch {
+                Stretch::One(element) => write!(f, "(= x {})", self.value(ty, element))?,
+                Stretch::Range(first, last) => self.write_between(f, first, last)?,
             }
-            if let Some(range) = domain.as_range() {
-                return between(Value::Int(*range.start()), Value::Int(*range.end())).fmt(f);
-            }
-            f.write_str("(or false false")?;
-            for stretch in domain.stretches() {
-                match stretch {
-                    Stretch::One(element) => write!(f, " (= x {})", self.value(ty, element))?,
-                    Stretch::Range(first, last) => {
-                        write!(f, " {}", between(Value::Int(first), Value::Int(last)))?
-                    }
-                }
-            }
-            f.write_str(")")
-        }))
+        }
+        f.write_str(")")
+    }
+
+    fn write_between(self, f: &mut fmt::Formatter<'_>, first: i64, last: i64) -> fmt::Result {
+        let first = self.value(TypeId::INT, Value::Int(first));
+        let last = self.value(TypeId::INT, Value::Int(last));
+        write!(f, "(and (<= {first} x) (<= x {last}))")
     }
 }

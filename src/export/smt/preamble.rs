@@ -1,87 +1,129 @@
 //! What goes before a batch's assertions: definitions of shared nodes, and the ranges of new cells.
+//!
+//! A node that would be written more than once becomes `(define-fun $$7 () ...)`, unless it is
+//! tiny, so the script stays linear in the nodes. A function into `{1..9}` has the sort `Int`, so each
+//! of its cells is restricted to its range by an assertion, the first time that it is met.
 
 use std::io::Write;
 
-use super::SmtWriter;
+use super::emitter::Emitter;
 use super::names::Names;
 use crate::{Assertion, Batch, Node, NodeId, Result, SymbolId, TypeId};
 
 /// The most cells that are listed for one application. Beyond it, only its own value is restricted.
 const MAX_REACHED: u128 = 1 << 16;
+/// A node with at most this many operands, which have none themselves, is repeated and not defined.
+const MAX_REPEATED_OPERANDS: usize = 2;
 
-impl<W: Write> SmtWriter<W> {
-    /// The nodes that need something written before the assertions, operands first.
-    pub(super) fn survey(&mut self, batch: &Batch, assertions: &[Assertion]) -> Vec<NodeId> {
+/// Notes that each of the operands is written `times` more.
+#[inline]
+fn add_uses(uses: &mut [u8], operands: &[NodeId], times: u8) {
+    for operand in operands {
+        uses[operand.index()] = uses[operand.index()].saturating_add(times);
+    }
+}
+
+/// Whether a node with these operands is about as short as the name of a definition.
+fn is_tiny(batch: &Batch, operands: &[NodeId]) -> bool {
+    operands.len() <= MAX_REPEATED_OPERANDS
+        && operands.iter().all(|&operand| batch.operands(operand).is_empty())
+}
+
+impl Emitter<dyn Write + '_> {
+    /// Writes all that these assertions of the batch rely on.
+    pub(super) fn write_preamble(&mut self, batch: &Batch, assertions: &[Assertion]) -> Result<()> {
         self.definitions.clear();
-        self.uses.clear();
-        self.uses.resize(batch.nodes().len(), 0);
-        let (uses, mut special) = (&mut self.uses[..], Vec::new());
-        assertions.iter().for_each(|assertion| uses[assertion.node().index()] = 1);
-        for (id, node) in batch.nodes().rev() {
-            let count = uses[id.index()];
-            let mut visit = |operands: &[NodeId], times: u8| {
-                operands.iter().for_each(|operand| {
-                    uses[operand.index()] = uses[operand.index()].saturating_add(times)
-                });
-                count > 1
-                    && (operands.len() > 2
-                        || operands.iter().any(|&operand| !batch.operands(operand).is_empty()))
-            };
-            let is_special = match node {
-                // A cell that nothing uses directly may be one that an application stands for.
-                Node::Cell(cell) => self.symbols[cell.symbol().index()]
-                    .restricted
-                    .as_mut()
-                    .is_some_and(|seen| seen.insert(cell.indices())),
-                _ if count == 0 => false,
-                Node::Not(operand) => visit(&[operand], 1),
-                Node::And(operands) | Node::Or(operands) => visit(operands, 1),
-                Node::Compare(_, a, b) => visit(&[a, b], 1),
-                Node::Element(ty, _) => !self.sorts.contains(&ty),
-                Node::Apply(symbol, arguments) => {
-                    visit(arguments, 1) | self.symbols[symbol.index()].restricted.is_some()
-                }
-                // These write their operands more than once.
-                Node::Min(..) | Node::Max(..) => visit(batch.operands(id), 2) | true,
-                Node::Abs(operand) if batch.type_of(id) == TypeId::REAL => visit(&[operand], 2),
-                _ => visit(batch.operands(id), 1),
-            };
-            if is_special {
-                special.push(id);
-            }
+        for id in self.nodes_to_prepare(batch, assertions) {
+            self.prepare(batch, id)?;
         }
-        special.reverse();
-        special
+        Ok(())
     }
 
-    pub(super) fn prepare(&mut self, batch: &Batch, id: NodeId) -> Result<()> {
+    /// The nodes that need something written before the assertions, operands first.
+    fn nodes_to_prepare(&mut self, batch: &Batch, assertions: &[Assertion]) -> Vec<NodeId> {
+        self.uses.clear();
+        self.uses.resize(batch.nodes().len(), 0);
+        let uses = &mut self.uses[..];
+        for assertion in assertions {
+            uses[assertion.node().index()] = 1;
+        }
+        let mut found = Vec::new();
+        // Backwards, so that all uses of a node are counted when it is reached.
+        for (id, node) in batch.nodes().rev() {
+            let own_uses = uses[id.index()];
+            // Counts the uses of the operands, and tells whether the node is worth a definition.
+            let mut visit = |operands: &[NodeId], times: u8| {
+                add_uses(uses, operands, times);
+                own_uses > 1 && !is_tiny(batch, operands)
+            };
+            let needs_preparing = match node {
+                // A cell that nothing uses directly may be one that an application stands for.
+                Node::Cell(cell) => match &mut self.symbols[cell.symbol().index()].restricted {
+                    Some(restricted) => restricted.insert(cell.indices()),
+                    None => false,
+                },
+                _ if own_uses == 0 => false,
+                Node::Bool(_) | Node::Int(_) | Node::Real(_) => false,
+                Node::Element(ty, _) => !self.declared_sorts.contains(&ty),
+                Node::Not(operand) => visit(&[operand], 1),
+                Node::And(operands) | Node::Or(operands) => visit(operands, 1),
+                Node::Compare(_, left, right) => visit(&[left, right], 1),
+                Node::Apply(symbol, arguments) => {
+                    let is_shared = visit(arguments, 1);
+                    is_shared || self.symbols[symbol.index()].restricted.is_some()
+                }
+                // These two arms write their operands more than once.
+                Node::Min(..) | Node::Max(..) => {
+                    visit(batch.operands(id), 2);
+                    true
+                }
+                Node::Abs(operand) if batch.type_of(id) == TypeId::REAL => visit(&[operand], 2),
+                Node::Iff(..)
+                | Node::IfThenElse(..)
+                | Node::Sum(_)
+                | Node::Product(_)
+                | Node::Negate(_)
+                | Node::Abs(_)
+                | Node::Divide(..)
+                | Node::Remainder(..)
+                | Node::ToReal(_)
+                | Node::Count(_) => visit(batch.operands(id), 1),
+            };
+            if needs_preparing {
+                found.push(id);
+            }
+        }
+        found.reverse();
+        found
+    }
+
+    fn prepare(&mut self, batch: &Batch, id: NodeId) -> Result<()> {
         let node = batch.node(id);
-        match node {
+        let definition = match node {
             Node::Element(ty, _) => return self.declare_sort(batch.structure(), ty),
             Node::Cell(cell) => return self.restrict(batch, cell.symbol(), id),
             Node::Min(conditions, terms) => self.define_extreme(batch, "<", conditions, terms)?,
             Node::Max(conditions, terms) => self.define_extreme(batch, ">", conditions, terms)?,
-            _ => {
-                self.begin_definition(batch, batch.type_of(id));
-                self.around(batch, &[id], [""], ")\n", 0)?;
-            }
+            _ => self.define(batch, batch.type_of(id), id)?,
+        };
+        self.definitions.resize(batch.nodes().len(), 0);
+        self.definitions[id.index()] = definition;
+        if let Node::Apply(symbol, arguments) = node
+            && self.symbols[symbol.index()].restricted.is_some()
+        {
+            self.restrict_reached(batch, symbol, arguments)?;
+            self.restrict(batch, symbol, id)?;
         }
-        self.definitions.resize(self.uses.len(), 0);
-        self.definitions[id.index()] = self.defined;
-        match node {
-            Node::Apply(symbol, arguments) if self.symbols[symbol.index()].restricted.is_some() => {
-                self.restrict_reached(batch, symbol, arguments)?;
-                self.restrict(batch, symbol, id)
-            }
-            _ => Ok(()),
-        }
+        Ok(())
     }
 
     /// Asserts that an application of `symbol` is in its range.
     fn restrict(&mut self, batch: &Batch, symbol: SymbolId, application: NodeId) -> Result<()> {
         self.out.text("(assert");
         self.out.piece(&self.symbols[symbol.index()].range_test);
-        self.around(batch, &[application], [""], "))\n", 0)
+        self.write_after("", batch, application, 0)?;
+        self.out.text("))\n");
+        Ok(())
     }
 
     /// Asserts that each cell that an application may stand for is in its range. A streamed batch
@@ -93,18 +135,21 @@ impl<W: Write> SmtWriter<W> {
         arguments: &[NodeId],
     ) -> Result<()> {
         let reach = batch.reach(symbol, arguments);
-        if reach.tuple_count() > MAX_REACHED || !self.covered.insert((symbol, reach.fixed.clone()))
-        {
+        if reach.tuple_count() > MAX_REACHED {
+            return Ok(());
+        }
+        let is_new = self.restricted_applications.insert((symbol, reach.fixed.clone()));
+        if !is_new {
             return Ok(());
         }
         let structure = batch.structure();
-        let declared = &mut self.symbols[symbol.index()];
-        let Some(seen) = &mut declared.restricted else { return Ok(()) };
+        let state = &mut self.symbols[symbol.index()];
+        let Some(restricted) = &mut state.restricted else { return Ok(()) };
         for tuple in reach.open_tuples() {
-            if seen.insert(&tuple) {
+            if restricted.insert(&tuple) {
                 let arguments = structure.arguments(symbol, &tuple).collect();
                 self.out.text("(assert");
-                self.out.piece(&declared.range_test);
+                self.out.piece(&state.range_test);
                 writeln!(self.out, " {}))", Names(structure).application(symbol, arguments));
                 self.out.spill()?;
             }
@@ -114,39 +159,48 @@ impl<W: Write> SmtWriter<W> {
 
     /// Starts a definition, and gives its number.
     fn begin_definition(&mut self, batch: &Batch, ty: TypeId) -> u64 {
-        self.defined += 1;
-        write!(self.out, "(define-fun $${} () {}", self.defined, Names(batch.structure()).sort(ty));
-        self.defined
+        self.last_definition += 1;
+        let number = self.last_definition;
+        write!(self.out, "(define-fun $${number} () {}", Names(batch.structure()).sort(ty));
+        number
+    }
+
+    /// Defines a node of type `ty`, and gives the number of the definition.
+    fn define(&mut self, batch: &Batch, ty: TypeId, id: NodeId) -> Result<u64> {
+        let number = self.begin_definition(batch, ty);
+        self.write_after("", batch, id, 0)?;
+        self.out.text(")\n");
+        Ok(number)
     }
 
     /// Defines, term by term, whether there is a best so far and what it is.
+    /// It gives the number of the last definition, which is the best of all.
     fn define_extreme(
         &mut self,
         batch: &Batch,
         beats: &str,
         conditions: &[NodeId],
         terms: &[NodeId],
-    ) -> Result<()> {
+    ) -> Result<u64> {
         let ty = batch.type_of(terms[0]);
-        let mut any = self.begin_definition(batch, TypeId::BOOL);
-        self.around(batch, &conditions[..1], [""], ")\n", 0)?;
-        let mut best = self.begin_definition(batch, ty);
-        self.around(batch, &terms[..1], [""], ")\n", 0)?;
-        for (&condition, &term) in conditions.iter().zip(terms).skip(1) {
-            let (wins, otherwise) =
-                (format!(" (or (not $${any}) ({beats}"), format!(" $${best})))"));
-            let (or_earlier, or_best) = (format!(" $${any}))\n"), format!(" $${best}))\n"));
-            any = self.begin_definition(batch, TypeId::BOOL);
-            self.around(batch, &[condition], [" (or"], &or_earlier, 0)?;
-            best = self.begin_definition(batch, ty);
-            self.around(
-                batch,
-                &[condition, term, term],
-                [" (ite (and", &wins, &otherwise],
-                &or_best,
-                0,
-            )?;
+        let mut has_best = self.define(batch, TypeId::BOOL, conditions[0])?;
+        let mut best = self.define(batch, ty, terms[0])?;
+        for (&condition, &term) in conditions[1..].iter().zip(&terms[1..]) {
+            // (or condition has_best)
+            let next_has_best = self.begin_definition(batch, TypeId::BOOL);
+            self.write_after(" (or", batch, condition, 0)?;
+            writeln!(self.out, " $${has_best}))");
+
+            // (ite (and condition (or (not has_best) (beats term best))) term best)
+            let next_best = self.begin_definition(batch, ty);
+            self.write_after(" (ite (and", batch, condition, 0)?;
+            self.write_after(&format!(" (or (not $${has_best}) ({beats}"), batch, term, 0)?;
+            self.write_after(&format!(" $${best})))"), batch, term, 0)?;
+            writeln!(self.out, " $${best}))");
+
+            has_best = next_has_best;
+            best = next_best;
         }
-        Ok(())
+        Ok(best)
     }
 }

@@ -37,7 +37,9 @@ impl Seen {
         let tuples = volume(&self.shape);
         if tuples <= HASHED_BITS * hashed.len() as u128 {
             let mut ranks = FixedBitSet::with_capacity(tuples as usize);
-            ranks.extend(hashed.iter().map(|cell| rank(cell, &self.shape)));
+            for cell in hashed.iter() {
+                ranks.insert(rank(cell, &self.shape));
+            }
             self.cells = Cells::Ranked(ranks);
         }
         true
@@ -51,9 +53,9 @@ mod tests {
     #[test]
     fn cells_stay_seen_when_the_set_turns_to_bits() {
         let mut seen = Seen::new([100, 10][..].into());
-        for round in [true, false] {
+        for is_new in [true, false] {
             for at in 0..100 {
-                assert_eq!(seen.insert(&[at, at % 10]), round);
+                assert_eq!(seen.insert(&[at, at % 10]), is_new);
             }
         }
         assert!(matches!(seen.cells, Cells::Ranked(_)));

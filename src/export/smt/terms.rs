@@ -1,159 +1,212 @@
 //! Writing nodes as terms. Each starts with a space, which saves a write for every operand.
+//!
+//! Most of a large script is clauses, so literals, disjunctions and disequalities have short paths
+//! of their own, and everything else is kept out of line.
 
 use std::io::Write;
-use std::iter::repeat;
 
+use super::emitter::{Emitter, Sign};
 use super::names::Names;
-use super::{Declared, SmtWriter};
 use crate::export::buffer::{Buffer, needs_stack, with_more_stack};
 use crate::{Batch, Cell, Comparison, Node, NodeId, Result, Structure, TypeId, Value};
 
 /// The most literals that are written without emptying the buffer.
 const MAX_CLAUSE: usize = 256;
 
+/// How much of a node was written.
+#[derive(PartialEq, Eq)]
+enum Written {
+    Whole,
+    /// Its operands and a closing bracket must follow.
+    Opening,
+}
+
 #[inline(always)]
-fn element<W: Write>(out: &mut Buffer<W>, structure: &Structure, ty: TypeId, index: u32) {
+fn write_element(out: &mut Buffer<dyn Write + '_>, structure: &Structure, ty: TypeId, index: u32) {
     out.element(structure, ty, index, |out| {
+        let names = Names(structure);
         out.text(" ");
         match structure.domain(ty).and_then(|domain| domain.get(index)) {
             Some(Value::Int(integer @ 0..)) => out.integer(integer),
-            Some(Value::Name(_)) if !Names(structure).is_datatype(ty) => out.integer(index),
-            value => value
-                .into_iter()
-                .for_each(|value| write!(out, "{}", Names(structure).value(ty, value))),
+            Some(Value::Name(_)) if !names.is_datatype(ty) => out.integer(index),
+            Some(value) => write!(out, "{}", names.value(ty, value)),
+            None => {}
         }
     });
 }
 
-impl<W: Write> SmtWriter<W> {
-    /// Most nodes are literals, so they are written without a call.
-    #[inline(always)]
-    pub(super) fn node(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {
-        if self.literal(batch, id) { Ok(()) } else { self.compound(batch, id, depth) }
+fn comparison_opening(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => " (=",
+        Comparison::NotEqual => " (distinct",
+        Comparison::Less => " (<",
+        Comparison::LessOrEqual => " (<=",
+        Comparison::Greater => " (>",
+        Comparison::GreaterOrEqual => " (>=",
     }
+}
 
+impl Emitter<dyn Write + '_> {
     /// Asserts a short disjunction of literals. For anything else it writes nothing and returns false.
     #[inline(always)]
-    pub(super) fn clause(&mut self, batch: &Batch, id: NodeId) -> bool {
+    pub(super) fn try_assert_clause(&mut self, batch: &Batch, id: NodeId) -> bool {
         let Node::Or(operands) = batch.node(id) else { return false };
+        if operands.len() > MAX_CLAUSE {
+            return false;
+        }
         let start = self.out.mark();
         self.out.text("(assert (or");
-        let is_clause = operands.len() <= MAX_CLAUSE
-            && operands.iter().all(|&operand| self.literal(batch, operand));
-        if is_clause {
-            self.out.text("))\n")
-        } else {
-            self.out.rewind(start)
+        for &operand in operands {
+            if !self.try_write_literal(batch, operand) {
+                self.out.rewind(start);
+                return false;
+            }
         }
-        is_clause
+        self.out.text("))\n");
+        true
     }
 
-    /// Writes a cell or its negation, or returns false.
+    /// Writes a node that is nested `depth` deep. Most are literals, so those take no call.
     #[inline(always)]
-    fn literal(&mut self, batch: &Batch, id: NodeId) -> bool {
-        let (atom, sign) = if let Node::Not(atom) = batch.node(id) { (atom, 1) } else { (id, 0) };
+    pub(super) fn write_node(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {
+        if self.try_write_literal(batch, id) {
+            return Ok(());
+        }
+        self.write_compound(batch, id, depth)
+    }
+
+    /// Writes `text` and then a node, off the hot path.
+    #[inline(never)]
+    pub(super) fn write_after(
+        &mut self,
+        text: &str,
+        batch: &Batch,
+        id: NodeId,
+        depth: u32,
+    ) -> Result<()> {
+        self.out.text(text);
+        self.write_node(batch, id, depth)?;
+        self.out.spill()
+    }
+
+    /// Writes a cell or its negation. For anything else it writes nothing and returns false.
+    #[inline(always)]
+    fn try_write_literal(&mut self, batch: &Batch, id: NodeId) -> bool {
+        let (atom, sign) = match batch.node(id) {
+            Node::Not(atom) => (atom, Sign::Negative),
+            _ => (id, Sign::Positive),
+        };
         let Node::Cell(cell) = batch.node(atom) else { return false };
-        let Declared { openings, closings, arguments, .. } = &self.symbols[cell.symbol().index()];
-        if !self.out.spelt(&openings[sign], arguments, cell.indices(), closings[sign]) {
-            self.cell(batch, cell, sign);
+        let symbol = &self.symbols[cell.symbol().index()];
+        let brackets = symbol.brackets(sign);
+        let types = &symbol.arguments;
+        if !self.out.try_application(&brackets.opening, types, cell.indices(), brackets.closing) {
+            self.write_cell(batch, cell, sign);
         }
         true
     }
 
+    /// The slow way, which also keeps the spellings of the arguments for next time.
     #[inline(never)]
-    fn cell(&mut self, batch: &Batch, cell: Cell<'_>, sign: usize) {
+    fn write_cell(&mut self, batch: &Batch, cell: Cell<'_>, sign: Sign) {
         let symbol = &self.symbols[cell.symbol().index()];
-        self.out.piece(&symbol.openings[sign]);
+        let brackets = symbol.brackets(sign);
+        self.out.piece(&brackets.opening);
         for (&ty, &index) in symbol.arguments.iter().zip(cell.indices()) {
-            element(&mut self.out, batch.structure(), ty, index);
+            write_element(&mut self.out, batch.structure(), ty, index);
         }
-        self.out.short(symbol.closings[sign]);
+        self.out.short(brackets.closing);
     }
 
-    fn compound(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {
-        if let Some(&number @ 1..) = self.definitions.get(id.index()) {
+    /// Writes a node that is no literal, or the name of its definition.
+    fn write_compound(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<()> {
+        if let Some(&definition @ 1..) = self.definitions.get(id.index()) {
             self.out.text(" $$");
-            self.out.integer(number);
+            self.out.integer(definition);
             return Ok(());
         }
         if needs_stack(depth) {
-            return with_more_stack(|| self.compound(batch, id, depth + 1));
+            return with_more_stack(|| self.write_compound(batch, id, depth + 1));
         }
         match batch.node(id) {
             Node::Or(_) => self.out.text(" (or"),
             Node::Compare(Comparison::NotEqual, ..) => self.out.text(" (distinct"),
-            _ if self.rarer(batch, id, depth + 1)? => return Ok(()),
-            _ => {}
+            _ => {
+                if self.begin_node(batch, id, depth + 1)? == Written::Whole {
+                    return Ok(());
+                }
+            }
         }
         for &operand in batch.operands(id) {
-            self.node(batch, operand, depth + 1)?;
+            self.write_node(batch, operand, depth + 1)?;
             self.out.spill()?;
         }
         self.out.text(")");
         Ok(())
     }
 
-    /// Writes the whole node and returns true, or writes what comes before its operands.
+    /// Writes what comes before the operands of a node, or all of it if it has a form of its own.
     #[inline(never)]
-    fn rarer(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<bool> {
-        let (out, names) = (&mut self.out, Names(batch.structure()));
+    fn begin_node(&mut self, batch: &Batch, id: NodeId, depth: u32) -> Result<Written> {
+        let out = &mut self.out;
+        let names = Names(batch.structure());
         let is_real = || batch.type_of(id) == TypeId::REAL;
-        let mut constant = |ty, value| write!(out, " {}", names.value(ty, value));
         match batch.node(id) {
-            Node::Bool(truth) => constant(TypeId::BOOL, Value::Bool(truth)),
+            Node::Bool(truth) => out.text(if truth { " true" } else { " false" }),
             Node::Int(integer @ 0..) => {
                 out.text(" ");
                 out.integer(integer);
             }
-            Node::Int(integer) => constant(TypeId::INT, Value::Int(integer)),
-            Node::Real(real) => constant(TypeId::REAL, Value::Real(real)),
-            Node::Element(ty, index) => element(out, batch.structure(), ty, index),
-            Node::Apply(symbol, _) => out.piece(&self.symbols[symbol.index()].openings[0]),
+            Node::Int(integer) => write!(out, " {}", names.value(TypeId::INT, Value::Int(integer))),
+            Node::Real(real) => write!(out, " {}", names.value(TypeId::REAL, Value::Real(real))),
+            Node::Element(ty, index) => write_element(out, batch.structure(), ty, index),
+            Node::Apply(symbol, _) => {
+                out.piece(&self.symbols[symbol.index()].brackets(Sign::Positive).opening);
+            }
             Node::Not(_) => out.text(" (not"),
             Node::And(_) => out.text(" (and"),
-            Node::Iff(..) | Node::Compare(Comparison::Equal, ..) => out.text(" (="),
-            Node::Compare(Comparison::Less, ..) => out.text(" (<"),
-            Node::Compare(Comparison::LessOrEqual, ..) => out.text(" (<="),
-            Node::Compare(Comparison::Greater, ..) => out.text(" (>"),
-            Node::Compare(Comparison::GreaterOrEqual, ..) => out.text(" (>="),
+            Node::Or(_) => out.text(" (or"),
+            Node::Iff(..) => out.text(" (="),
+            Node::Compare(comparison, ..) => out.text(comparison_opening(comparison)),
             Node::IfThenElse(..) => out.text(" (ite"),
             Node::Sum(_) => out.text(" (+"),
             Node::Product(_) => out.text(" (*"),
             Node::Negate(_) => out.text(" (-"),
             Node::Abs(operand) if is_real() => {
-                return self
-                    .around(batch, &[operand; 3], [" (ite (<", " 0.0) (-", ")"], ")", depth)
-                    .map(|()| true);
+                self.write_real_abs(batch, operand, depth)?;
+                return Ok(Written::Whole);
             }
             Node::Abs(_) => out.text(" (abs"),
             Node::Divide(..) => out.text(if is_real() { " (/" } else { " (div" }),
             Node::Remainder(..) => out.text(" (mod"),
             Node::ToReal(_) => out.text(" (to_real"),
             Node::Count(conditions) => {
-                let before = [" (+ 0 (ite"].into_iter().chain(repeat(" 1 0) (ite"));
-                return self.around(batch, conditions, before, " 1 0))", depth).map(|()| true);
+                self.write_count(batch, conditions, depth)?;
+                return Ok(Written::Whole);
             }
-            _ => unreachable!("it is written or defined elsewhere"),
+            Node::Cell(_) => unreachable!("a cell is written as a literal"),
+            Node::Min(..) | Node::Max(..) => unreachable!("the preamble defines each extreme"),
         }
-        Ok(batch.operands(id).is_empty())
+        Ok(if batch.operands(id).is_empty() { Written::Whole } else { Written::Opening })
     }
 
-    /// Writes each node after its text, and then `end`.
-    #[inline(never)]
-    pub(super) fn around<'t>(
-        &mut self,
-        batch: &Batch,
-        nodes: &[NodeId],
-        before: impl IntoIterator<Item = &'t str>,
-        end: &str,
-        depth: u32,
-    ) -> Result<()> {
-        for (&node, text) in nodes.iter().zip(before) {
-            self.out.text(text);
-            self.node(batch, node, depth)?;
-            self.out.spill()?;
+    /// `(ite (< x 0.0) (- x) x)`, as SMT-LIB has `abs` only for integers.
+    fn write_real_abs(&mut self, batch: &Batch, operand: NodeId, depth: u32) -> Result<()> {
+        self.write_after(" (ite (<", batch, operand, depth)?;
+        self.write_after(" 0.0) (-", batch, operand, depth)?;
+        self.write_after(")", batch, operand, depth)?;
+        self.out.text(")");
+        Ok(())
+    }
+
+    /// `(+ 0 (ite a 1 0) (ite b 1 0))`. The zero is there because `+` needs two operands.
+    fn write_count(&mut self, batch: &Batch, conditions: &[NodeId], depth: u32) -> Result<()> {
+        self.out.text(" (+ 0");
+        for &condition in conditions {
+            self.write_after(" (ite", batch, condition, depth)?;
+            self.out.text(" 1 0)");
         }
-        self.out.text(end);
+        self.out.text(")");
         Ok(())
     }
 }

@@ -1,0 +1,113 @@
+//! The state of a script that is being written.
+
+use hashbrown::HashSet;
+
+use super::names::Names;
+use super::seen::Seen;
+use crate::export::admission::Admission;
+use crate::export::buffer::{Buffer, Piece, Short};
+use crate::{Structure, SymbolId, TypeId};
+
+/// Its methods are on `Emitter<dyn Write>`, so they are compiled once for all kinds of output.
+/// That costs one dynamic call for each full buffer.
+pub(super) struct Emitter<W: ?Sized> {
+    pub admission: Admission,
+    /// Whether a script was started before.
+    pub is_used: bool,
+    /// For each symbol.
+    pub symbols: Vec<SymbolState>,
+    pub declared_sorts: HashSet<TypeId>,
+    /// The applications whose cells were all restricted to their range: a symbol, and for each
+    /// argument its index if it is constant.
+    pub restricted_applications: HashSet<(SymbolId, Vec<Option<u32>>)>,
+    /// For each node of the current batch, how often it is written. The count saturates.
+    pub uses: Vec<u8>,
+    /// For each node of the current batch, the number of its definition, or 0 if it has none.
+    /// It is empty until one has.
+    pub definitions: Vec<u64>,
+    /// The number of the last definition. They count from 1, through all batches.
+    pub last_definition: u64,
+    pub out: Buffer<W>,
+}
+
+impl<W: std::io::Write> Emitter<W> {
+    pub fn new(out: W) -> Self {
+        Self {
+            admission: Admission::default(),
+            is_used: false,
+            symbols: Vec::new(),
+            declared_sorts: HashSet::new(),
+            restricted_applications: HashSet::new(),
+            uses: Vec::new(),
+            definitions: Vec::new(),
+            last_definition: 0,
+            out: Buffer::new(out),
+        }
+    }
+}
+
+/// How the cells of a symbol are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum CellForm {
+    /// `($edge 1 2)`
+    Application,
+    /// `|$edge 1 2|`, which the caller declares.
+    #[cfg_attr(not(feature = "smt"), allow(dead_code))]
+    Constant,
+}
+
+/// Whether a cell is written as it is or negated.
+#[derive(Clone, Copy)]
+pub(super) enum Sign {
+    Positive,
+    Negative,
+}
+
+/// What stands around the arguments of a cell.
+pub(super) struct Brackets {
+    pub opening: Piece,
+    pub closing: Short,
+}
+
+impl Brackets {
+    fn new(opening: &str, closing: &str) -> Self {
+        let closing = Short::new(closing.as_bytes()).expect("two bytes fit");
+        Self { opening: Piece::new(opening), closing }
+    }
+}
+
+/// The texts of a symbol, which are made once, and what was written about its cells.
+pub(super) struct SymbolState {
+    /// For each [`Sign`].
+    brackets: [Brackets; 2],
+    /// What the test that a value is in its range starts with.
+    pub range_test: Piece,
+    pub arguments: Vec<TypeId>,
+    /// For a function whose sort is wider than its range: the cells that were restricted to it.
+    pub restricted: Option<Seen>,
+}
+
+impl SymbolState {
+    pub fn new(structure: &Structure, id: SymbolId, form: CellForm) -> Self {
+        let name = Names(structure).symbol(id);
+        let arguments = structure.vocabulary().symbol(id).arguments().to_vec();
+        let (open, close) = match form {
+            _ if arguments.is_empty() => ("", ""),
+            CellForm::Application => ("(", ")"),
+            CellForm::Constant => ("|", "|"),
+        };
+        let positive = Brackets::new(&format!(" {open}{name}"), close);
+        let negative = Brackets::new(&format!(" (not {open}{name}"), &format!("{close})"));
+        Self {
+            brackets: [positive, negative],
+            range_test: Piece::new(&format!(" ({name}-in-range")),
+            arguments,
+            restricted: None,
+        }
+    }
+
+    #[inline]
+    pub fn brackets(&self, sign: Sign) -> &Brackets {
+        &self.brackets[sign as usize]
+    }
+}

@@ -1,0 +1,122 @@
+//! The sink that writes a script, and the order of that script.
+
+use std::io::Write;
+
+use super::emitter::{CellForm, Emitter, SymbolState};
+use crate::export::admission::Admission;
+use crate::{Batch, Outline, Result, Sink};
+
+/// Writes a grounding as an SMT-LIB 2.6 script that ends in `(check-sat)`.
+///
+/// The symbol `edge` becomes the function `$edge`, and the element `red` of `Colour` the
+/// constructor `$Colour.red`. `docs/ground-ast.md` has the details. It does its own buffering.
+///
+/// Started again, it writes `(reset)` and a new script. A batch of another grounding than the one
+/// that it was started with is an error.
+///
+/// ```
+/// # use sli_ground::*;
+/// let kb: KnowledgeBase = "vocabulary { type N := {1..2}  p: N -> Bool } theory { ?x: p(x). }".parse()?;
+/// let mut writer = SmtWriter::new(Vec::new());
+/// BitVecGrounder::new().stream(&kb.theory, &kb.structure, &mut writer)?;
+/// assert!(writer.into_inner().ends_with(b"(assert (or ($p 1) ($p 2)))\n(check-sat)\n"));
+/// # Ok::<(), Error>(())
+/// ```
+pub struct SmtWriter<W> {
+    emitter: Emitter<W>,
+}
+
+impl<W: Write> SmtWriter<W> {
+    /// A writer to `out`.
+    pub fn new(out: W) -> Self {
+        Self { emitter: Emitter::new(out) }
+    }
+
+    /// What it wrote to. All is written once the sink is finished.
+    pub fn into_inner(self) -> W {
+        self.emitter.out.into_inner()
+    }
+
+    fn emitter(&mut self) -> &mut Emitter<dyn Write + '_> {
+        &mut self.emitter
+    }
+}
+
+impl<W: Write> Sink for SmtWriter<W> {
+    fn start(&mut self, outline: &Outline) -> Result<()> {
+        let symbols = outline.structure().vocabulary().symbols().len();
+        self.emitter().start(outline, &vec![CellForm::Application; symbols])
+    }
+
+    fn batch(&mut self, batch: &Batch) -> Result<()> {
+        self.emitter().write_batch(batch)
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.emitter().finish()
+    }
+}
+
+impl Emitter<dyn Write + '_> {
+    /// Starts a script in which the cells of each symbol have their form.
+    pub(super) fn start(&mut self, outline: &Outline, forms: &[CellForm]) -> Result<()> {
+        if self.is_used {
+            self.reset();
+        }
+        self.is_used = true;
+        // If a declaration fails, no batch may follow.
+        self.admission = Admission::default();
+        self.out.text("(set-info :smt-lib-version 2.6)\n");
+        self.out.text("(set-option :produce-models true)\n");
+        self.out.text("(set-logic ALL)\n");
+        let structure = outline.structure();
+        debug_assert_eq!(forms.len(), structure.vocabulary().symbols().len());
+        for (id, &form) in structure.vocabulary().symbols().zip(forms) {
+            self.symbols.push(SymbolState::new(structure, id, form));
+            if outline.may_mention(id) {
+                self.declare_symbol(structure, id, form)?;
+            }
+        }
+        self.admission.start(outline);
+        Ok(())
+    }
+
+    /// Makes the solver and this emitter forget the script so far.
+    fn reset(&mut self) {
+        self.out.text("(reset)\n");
+        self.out.forget_spellings();
+        self.symbols.clear();
+        self.declared_sorts.clear();
+        self.restricted_applications.clear();
+        self.last_definition = 0;
+    }
+
+    pub(super) fn write_batch(&mut self, batch: &Batch) -> Result<()> {
+        self.admission.admit(batch)?;
+        // Clauses need no preamble, and many batches hold nothing else.
+        let mut rest = batch.assertions();
+        while let [first, others @ ..] = rest
+            && self.try_assert_clause(batch, first.node())
+        {
+            self.out.spill()?;
+            rest = others;
+        }
+        if rest.is_empty() {
+            return Ok(());
+        }
+        self.write_preamble(batch, rest)?;
+        for assertion in rest {
+            self.out.text("(assert");
+            self.write_node(batch, assertion.node(), 0)?;
+            self.out.text(")\n");
+            self.out.spill()?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(&mut self) -> Result<()> {
+        self.admission.finish();
+        self.out.text("(check-sat)\n");
+        self.out.flush()
+    }
+}
