@@ -55,6 +55,7 @@ fn run(mut command: Command, input: &str) -> (i32, String, String) {
 #[case::bad_input("check -", "p(3).", 1, "", "--> <stdin>:2:12")]
 #[case::missing_file("ground nowhere.idp", "", 1, "", "cannot read `nowhere.idp`")]
 #[case::bad_usage("ground - --format pdf", "", 2, "", "pdf")]
+#[case::bad_strategy("ground - --strategy magic", "", 2, "", "magic")]
 #[case::limit("ground -", "!a, b, c, d: q(a, b, c, d).", 3, "", "a in Huge (100000)")]
 #[case::model("solve -", "p(2). ~p(1).", 0, "sat\nstructure S:V {\n", "")]
 #[case::unsatisfiable(
@@ -77,6 +78,19 @@ fn runs(
         run(command(&arguments.split(' ').collect::<Vec<_>>()), &source(VOCABULARY, theory, ""));
     let has = |text: &str, part: &str| text.contains(part) && text.is_empty() == part.is_empty();
     assert!(result.0 == status && has(&result.1, out) && has(&result.2, errors), "{result:?}");
+}
+
+#[rstest]
+fn every_strategy_gives_the_same_answers(#[values("auto", "tensor", "join")] strategy: &str) {
+    let input = source(
+        "type N := {1..3}  edge: N * N -> Bool  p: N -> Bool",
+        "!x in N: (?y in N: edge(x, y) & edge(y, x)) => p(x).",
+        "edge := {(1, 2), (2, 2), (3, 1)}.",
+    );
+    let (status, script, _) = run(command(&["ground", "-", "--strategy", strategy]), &input);
+    assert_eq!(status, 0);
+    assert!(script.ends_with("Bool)\n(assert ($p 2))\n(check-sat)\n"), "{script}");
+    assert_eq!(run(command(&["solve", "-", "--count", "--strategy", strategy]), &input).1, "4\n");
 }
 
 #[test]

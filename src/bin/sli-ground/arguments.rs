@@ -4,7 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use sli_ground::{Backend, BitVecGrounder, Grounder, NaiveGrounder, Options, UnreducedGrounder};
+use sli_ground::{
+    Backend, BitVecGrounder, Grounder, NaiveGrounder, Options, Strategy, UnreducedGrounder,
+};
+
+/// The unit of `--max-memory`.
+const MEBIBYTE: usize = 1 << 20;
 
 /// Grounds first-order logic in the FO(.) language, and finds its models.
 #[derive(Parser)]
@@ -79,7 +84,10 @@ pub struct Request {
 pub struct Settings {
     /// The grounding method
     #[arg(long, value_enum, default_value = "bitvec")]
-    grounder: Method,
+    grounder: GrounderName,
+    /// How satisfying sets are computed; the models are the same for each
+    #[arg(long, value_enum, default_value = "auto")]
+    strategy: StrategyName,
     /// The most threads that ground at once; 0 means one per core
     #[arg(long, value_name = "N", default_value_t = 0)]
     threads: usize,
@@ -111,10 +119,20 @@ pub enum Format {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Method {
+enum GrounderName {
     Bitvec,
     Naive,
     Unreduced,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StrategyName {
+    /// Whichever a cost model expects to be faster, for each search
+    Auto,
+    /// Tensors with a bit for every tuple, which suit dense data
+    Tensor,
+    /// Joins through indexes, which suit sparse data
+    Join,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -126,30 +144,45 @@ pub enum SolverName {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("it must be a number of seconds".into())
+    if let Ok(seconds) = text.parse()
+        && let Ok(duration) = Duration::try_from_secs_f64(seconds)
+    {
+        return Ok(duration);
+    }
+    Err("it must be a number of seconds".to_owned())
 }
 
 impl Settings {
     /// All but the time limit, which counts from the start of the program.
     pub fn options(&self) -> Options {
-        let mut options = Options::new().threads(self.threads);
+        let mut options = Options::new().threads(self.threads).strategy(self.strategy.into());
         if let Some(mebibytes) = self.max_memory {
-            options = options.max_memory(mebibytes.saturating_mul(1 << 20));
+            options = options.max_memory(mebibytes.saturating_mul(MEBIBYTE));
         }
         if let Some(nodes) = self.max_nodes {
             options = options.max_nodes(nodes);
         }
-        self.max_instances.into_iter().fold(options, Options::max_instances)
+        if let Some(instances) = self.max_instances {
+            options = options.max_instances(instances);
+        }
+        options
     }
 
     pub fn grounder(&self, options: Options) -> Box<dyn Grounder> {
         match self.grounder {
-            Method::Bitvec => Box::new(BitVecGrounder::with_options(options)),
-            Method::Naive => Box::new(NaiveGrounder::with_options(options)),
-            Method::Unreduced => Box::new(UnreducedGrounder::with_options(options)),
+            GrounderName::Bitvec => Box::new(BitVecGrounder::with_options(options)),
+            GrounderName::Naive => Box::new(NaiveGrounder::with_options(options)),
+            GrounderName::Unreduced => Box::new(UnreducedGrounder::with_options(options)),
+        }
+    }
+}
+
+impl From<StrategyName> for Strategy {
+    fn from(name: StrategyName) -> Self {
+        match name {
+            StrategyName::Auto => Strategy::Auto,
+            StrategyName::Tensor => Strategy::Tensor,
+            StrategyName::Join => Strategy::Join,
         }
     }
 }

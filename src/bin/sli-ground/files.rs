@@ -6,63 +6,85 @@ use std::path::{Path, PathBuf};
 
 use sli_ground::{Error, ErrorKind, KnowledgeBase, Result};
 
+/// The path that stands for standard input or output.
+const STANDARD: &str = "-";
+
 fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
-    Error::new(
-        ErrorKind::Io(error.kind()),
-        format!("cannot {action} `{}`: {error}", path.display()),
-    )
+    let message = format!("cannot {action} `{}`: {error}", path.display());
+    Error::new(ErrorKind::Io(error.kind()), message)
+}
+
+struct Source {
+    /// What diagnostics call it.
+    name: String,
+    bytes: Vec<u8>,
+}
+
+fn read_source(path: &Path) -> io::Result<Source> {
+    if path.as_os_str() != STANDARD {
+        return Ok(Source { name: path.display().to_string(), bytes: fs::read(path)? });
+    }
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
+    Ok(Source { name: "<stdin>".to_owned(), bytes })
 }
 
 pub fn read(paths: &[PathBuf]) -> Result<KnowledgeBase> {
-    let mut files = Vec::new();
+    let mut sources = Vec::new();
     for path in paths {
-        let (name, mut bytes) = (path.display().to_string(), Vec::new());
-        let read = if name == "-" {
-            io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-        } else {
-            fs::read(path)
-        };
-        files.push((
-            if name == "-" { "<stdin>".to_owned() } else { name },
-            read.map_err(|error| failure("read", path, &error))?,
-        ));
+        sources.push(read_source(path).map_err(|error| failure("read", path, &error))?);
     }
-    KnowledgeBase::from_sources(files.iter().map(|(name, bytes)| (&**name, &**bytes)))
+    KnowledgeBase::from_sources(sources.iter().map(|source| (&*source.name, &*source.bytes)))
 }
 
-/// Lets `write` fill the file at `path`, or standard output.
-pub fn write<T>(
+/// Lets `fill` write the file at `path`, or standard output. It never replaces one of the `inputs`.
+pub fn write(
     path: Option<&Path>,
     inputs: &[PathBuf],
-    write: impl FnOnce(&mut dyn Write) -> Result<T>,
-) -> Result<T> {
-    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return write(&mut io::stdout().lock());
-    };
-    let failed = |error: io::Error| failure("write", path, &error);
-    let named = |error: Error| match error.kind() {
-        ErrorKind::Io(kind) => failed(io::Error::new(kind, error.diagnostics()[0].message())),
+    fill: &mut dyn FnMut(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    let path = path.unwrap_or(Path::new(STANDARD));
+    if path == Path::new(STANDARD) {
+        return fill(&mut io::stdout().lock());
+    }
+    write_file(path, inputs, fill).map_err(|error| match error.kind() {
+        ErrorKind::Io(kind) => {
+            failure("write", path, &io::Error::new(kind, error.diagnostics()[0].message()))
+        }
         _ => error,
-    };
+    })
+}
+
+/// Fills a new file beside the old one, and only then puts it in its place.
+fn write_file(
+    path: &Path,
+    inputs: &[PathBuf],
+    fill: &mut dyn FnMut(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         // A device or a pipe cannot be replaced, and has nothing to lose.
-        return write(&mut File::options().write(true).open(path).map_err(failed)?).map_err(named);
+        return fill(&mut File::options().write(true).open(path)?);
     }
     // Through a link, it is the target that is replaced.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
-        return Err(failed(io::Error::other("it is one of the input files")));
+    for input in inputs {
+        if fs::canonicalize(input).is_ok_and(|input| input == target) {
+            return Err(io::Error::other("it is one of the input files").into());
+        }
     }
-    let folder =
-        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = match target.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    };
     // Created like any file, so that it gets the usual permissions.
     let mut new = tempfile::Builder::new()
         .prefix(".sli-ground")
-        .make_in(folder, |path| File::create_new(path))
-        .map_err(failed)?;
-    let result = write(new.as_file_mut()).map_err(named)?;
-    old.map_or(Ok(()), |old| new.as_file().set_permissions(old.permissions())).map_err(failed)?;
-    new.persist(&target).map_err(|error| failed(error.error))?;
-    Ok(result)
+        .make_in(folder, |path| File::create_new(path))?;
+    fill(new.as_file_mut())?;
+    if let Some(old) = old {
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.persist(&target).map_err(|failure| failure.error)?;
+    Ok(())
 }

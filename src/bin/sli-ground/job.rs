@@ -7,7 +7,19 @@ use sli_ground::{CancelToken, Grounding, KnowledgeBase, Options, Report, Result,
 use crate::arguments::{Input, Settings};
 use crate::files;
 use crate::status::INTERRUPTED;
-use crate::terminal::{self, Bar, say};
+use crate::terminal::{self, Bar, Stdout};
+
+/// How long cancelled work gets to end by itself.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// What an interrupt does, once the input is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnInterrupt {
+    /// It ends the program at once.
+    Exit,
+    /// It cancels the work, so that no child process or half a file is left.
+    Cancel,
+}
 
 /// A knowledge base that was read, and how to work on it.
 pub struct Job<'a> {
@@ -18,47 +30,59 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// With `cleans_up`, an interrupt cancels the work, so that no process or half a file is left.
-    pub fn read(input: &Input, settings: &'a Settings, cleans_up: bool) -> Result<Self> {
-        let (started, token) = (Instant::now(), CancelToken::new());
+    pub fn read(input: &Input, settings: &'a Settings, on_interrupt: OnInterrupt) -> Result<Self> {
+        let started = Instant::now();
         let kb = files::read(&input.files)?;
-        let deadline = settings.time_limit.and_then(|limit| started.checked_add(limit));
-        let options = deadline
-            .into_iter()
-            .fold(settings.options().cancel_with(token.clone()), Options::deadline);
-        if cleans_up {
-            // Without a handler an interrupt still ends the program, so failing to set one is no error.
-            let _ = ctrlc::set_handler(move || {
-                token.cancel();
-                std::thread::sleep(Duration::from_secs(2));
-                std::process::exit(INTERRUPTED.into());
-            });
+        let mut options = with_deadline(settings.options(), started, settings.time_limit);
+        if on_interrupt == OnInterrupt::Cancel {
+            options = options.cancel_with(cancel_on_interrupt());
         }
         Ok(Self { kb, settings, options, reading: started.elapsed() })
     }
 
-    fn report(&self, report: &Report) {
-        report.warnings().iter().for_each(|warning| say(format_args!("{warning}\n")));
-        if self.settings.stats {
-            terminal::statistics(report, &self.kb.theory, self.reading);
-        }
-    }
-
     pub fn ground(&self) -> Result<Grounding> {
-        let (bar, options) = Bar::attach(self.options.clone(), false);
-        let grounding =
-            self.settings.grounder(options).ground(&self.kb.theory, &self.kb.structure)?;
+        let (bar, options) = Bar::attach(self.options.clone(), Stdout::Idle);
+        let grounder = self.settings.grounder(options);
+        let grounding = grounder.ground(&self.kb.theory, &self.kb.structure)?;
         drop(bar);
         self.report(grounding.report());
         Ok(grounding)
     }
 
-    pub fn stream(&self, sink: &mut dyn Sink, to_stdout: bool) -> Result<()> {
-        let (bar, options) = Bar::attach(self.options.clone(), to_stdout);
-        let report =
-            self.settings.grounder(options).stream(&self.kb.theory, &self.kb.structure, sink)?;
+    pub fn stream(&self, sink: &mut dyn Sink, stdout: Stdout) -> Result<()> {
+        let (bar, options) = Bar::attach(self.options.clone(), stdout);
+        let grounder = self.settings.grounder(options);
+        let report = grounder.stream(&self.kb.theory, &self.kb.structure, sink)?;
         drop(bar);
         self.report(&report);
         Ok(())
     }
+
+    fn report(&self, report: &Report) {
+        terminal::warnings(report.warnings());
+        if self.settings.stats {
+            terminal::statistics(report, &self.kb.theory, self.reading);
+        }
+    }
+}
+
+/// Sets a time limit that counts from `started`. One that is too far off to be a moment is none.
+pub fn with_deadline(options: Options, started: Instant, limit: Option<Duration>) -> Options {
+    match limit.and_then(|limit| started.checked_add(limit)) {
+        Some(deadline) => options.deadline(deadline),
+        None => options,
+    }
+}
+
+/// A token that an interrupt cancels.
+fn cancel_on_interrupt() -> CancelToken {
+    let token = CancelToken::new();
+    let handlers_token = token.clone();
+    // Without a handler an interrupt still ends the program, so failing to set one is no error.
+    let _ = ctrlc::set_handler(move || {
+        handlers_token.cancel();
+        std::thread::sleep(GRACE);
+        std::process::exit(INTERRUPTED.into());
+    });
+    token
 }

@@ -14,19 +14,31 @@ use std::time::{Duration, Instant};
 
 use arguments::{Command, CommandLine, Format, Input, Settings};
 use clap::Parser;
-use job::Job;
+use job::{Job, OnInterrupt, with_deadline};
 use sli_ground::{Cnf, Error, ErrorKind, Limit, Options, Result, SmtWriter, TextWriter};
-use terminal::say;
+use terminal::{Stdout, say};
 
 fn main() -> ExitCode {
-    let result = match CommandLine::parse().command {
+    let status = match run(CommandLine::parse().command) {
+        Ok(status) => status,
+        Err(error) => report(&error),
+    };
+    ExitCode::from(status)
+}
+
+/// Gives the exit status.
+fn run(command: Command) -> Result<u8> {
+    match command {
         Command::Ground { input, format, output, settings } => {
-            ground(&input, format, output.as_deref(), &settings).map(|()| status::DONE)
+            ground(&input, format, output.as_deref(), &settings)?;
+            Ok(status::DONE)
         }
         Command::Solve { input, request, settings } => solve::run(&input, &request, &settings),
-        Command::Check { input, time_limit } => check(&input, time_limit).map(|()| status::DONE),
-    };
-    ExitCode::from(result.unwrap_or_else(|error| report(&error)))
+        Command::Check { input, time_limit } => {
+            check(&input, time_limit)?;
+            Ok(status::DONE)
+        }
+    }
 }
 
 /// Prints an error, and gives the exit status for it.
@@ -49,22 +61,22 @@ fn report(error: &Error) -> u8 {
 }
 
 fn check(input: &Input, time_limit: Option<Duration>) -> Result<()> {
-    let mut options = Options::new();
-    if let Some(deadline) = time_limit.and_then(|limit| Instant::now().checked_add(limit)) {
-        options = options.deadline(deadline);
-    }
+    let options = with_deadline(Options::new(), Instant::now(), time_limit);
     let kb = files::read(&input.files)?;
-    for warning in sli_ground::validate_with(&kb.theory, &kb.structure, &options)? {
-        say(format_args!("{warning}\n"));
-    }
+    terminal::warnings(&sli_ground::validate_with(&kb.theory, &kb.structure, &options)?);
     Ok(())
 }
 
 fn ground(input: &Input, format: Format, output: Option<&Path>, settings: &Settings) -> Result<()> {
-    let job = Job::read(input, settings, output.is_some())?;
-    files::write(output, &input.files, |out| match format {
-        Format::Smt2 => job.stream(&mut SmtWriter::new(out), output.is_none()),
-        Format::Text => job.stream(&mut TextWriter::new(out), output.is_none()),
-        Format::Dimacs => Cnf::write_dimacs(&job.ground()?, out, &job.options).map(drop),
+    let on_interrupt = if output.is_some() { OnInterrupt::Cancel } else { OnInterrupt::Exit };
+    let stdout = if output.is_some() { Stdout::Idle } else { Stdout::Busy };
+    let job = Job::read(input, settings, on_interrupt)?;
+    files::write(output, &input.files, &mut |out| match format {
+        Format::Smt2 => job.stream(&mut SmtWriter::new(out), stdout),
+        Format::Text => job.stream(&mut TextWriter::new(out), stdout),
+        Format::Dimacs => {
+            Cnf::write_dimacs(&job.ground()?, out, &job.options)?;
+            Ok(())
+        }
     })
 }

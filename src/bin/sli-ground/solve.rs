@@ -5,13 +5,13 @@ use std::io::{self, BufWriter, Write};
 use sli_ground::{Error, ErrorKind, Grounding, Limit, Result, Solver};
 
 use crate::arguments::{Input, Request, Settings};
-use crate::job::Job;
+use crate::job::{Job, OnInterrupt};
 use crate::status;
 use crate::terminal::say;
 
 /// Gives the exit status.
 pub fn run(input: &Input, request: &Request, settings: &Settings) -> Result<u8> {
-    let job = Job::read(input, settings, true)?;
+    let job = Job::read(input, settings, OnInterrupt::Cancel)?;
     let solver = Solver::new(request.solver.into()).with_options(job.options.clone());
     let out = BufWriter::new(io::stdout().lock());
     let mut answer = Answer { job: &job, request, solver, out, has_verdict: false };
@@ -23,6 +23,7 @@ pub fn run(input: &Input, request: &Request, settings: &Settings) -> Result<u8> 
     status
 }
 
+/// The answer to a request, as it is being written.
 struct Answer<'a, W> {
     job: &'a Job<'a>,
     request: &'a Request,
@@ -49,6 +50,7 @@ impl<W: Write> Answer<'_, W> {
         Ok(())
     }
 
+    /// Only the first verdict is written.
     fn write_verdict(&mut self, verdict: &str) -> io::Result<()> {
         if !self.has_verdict {
             self.has_verdict = true;
@@ -80,7 +82,7 @@ impl<W: Write> Answer<'_, W> {
         Ok(())
     }
 
-    /// Ends an answer that an error cut short.
+    /// Ends an answer that an error cut short, and gives the exit status.
     fn break_off(&mut self, error: Error) -> Result<u8> {
         let kind = error.kind();
         let cause = error.diagnostics()[0].message();
