@@ -27,6 +27,9 @@ impl<'a> From<Value<'a>> for Outcome<'a> {
             Value::Int(integer) => Self::Number(Exact::Small(integer)),
             Value::Real(real) => Self::Number(real.into()),
             Value::Name(name) => Self::Name(name),
+            // As for `Node` below: a new kind of value makes the compiler warn here.
+            #[expect(unreachable_patterns)]
+            _ => Self::Arbitrary,
         }
     }
 }

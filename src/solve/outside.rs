@@ -5,7 +5,7 @@
 //! ```standalone_crate
 //! use sli_ground::*;
 //!
-//! #[path = "src/solve/mod.rs"]
+//! #[path = "mod.rs"]
 //! mod solve;
 //!
 //! fn main() -> Result<()> {
