@@ -1,15 +1,13 @@
 //! What computing a definition needs of a grounder.
+//!
+//! `bitvec` and `naive` each implement it, so each grounder computes definitions with its own
+//! evaluation code.
 
-use super::Method;
-use super::naive::Interpreter;
 use crate::base::error::Result;
 use crate::base::parallel::Flow;
-use crate::base::runtime::Runtime;
 use crate::bits::RelationBuilder;
-use crate::logic::structure::Structure;
 use crate::logic::typed::{Binder, Expr};
 use crate::logic::value::Constant;
-use crate::satset::Lowerer;
 
 /// Takes a tuple and a term's value on it.
 pub(super) type ValueVisitor<'a> = dyn FnMut(&[u32], Constant) -> Result<Flow> + 'a;
@@ -24,7 +22,7 @@ pub(super) trait Evaluator {
         tuples: &mut RelationBuilder<'_>,
     ) -> Result<()>;
 
-    /// Visits each tuple of the satisfying set on which `term` is defined.
+    /// Visits each tuple of the satisfying set on which `term` is defined, with its value.
     fn each_value(
         &mut self,
         binders: &[Binder],
@@ -36,18 +34,5 @@ pub(super) trait Evaluator {
     /// Whether the complement of the satisfying set is far cheaper to hold.
     fn is_mostly_true(&mut self, _: &[Binder], _: &Expr) -> Result<bool> {
         Ok(false)
-    }
-}
-
-impl Method {
-    pub(super) fn evaluator<'a>(
-        self,
-        structure: &Structure,
-        runtime: &'a Runtime,
-    ) -> Box<dyn Evaluator + 'a> {
-        match self {
-            Method::BitVec => Box::new(Lowerer::new(structure, runtime)),
-            Method::Naive | Method::Unreduced => Box::new(Interpreter::new(structure, runtime)),
-        }
     }
 }

@@ -6,13 +6,17 @@ use crate::base::runtime::Runtime;
 use crate::base::with_stack;
 use crate::logic::theory::Theory;
 
+/// Rewriting a definition and lowering can make this many levels of each that is written.
+const DEPTH_FACTOR: usize = 2;
+/// The levels that they add around a whole sentence.
+const DEPTH_MARGIN: usize = 8;
+
 /// Runs `work` with a runtime for `theory`, and enough stack.
 pub(super) fn within_limits<T>(
     theory: &Theory,
     options: &Options,
     work: impl FnOnce(&Runtime) -> Result<T>,
 ) -> Result<T> {
-    // Rewriting a definition and lowering add a few levels for each that is written.
-    let runtime = Runtime::new(options, 2 * theory.depth() + 8);
+    let runtime = Runtime::new(options, DEPTH_FACTOR * theory.depth() + DEPTH_MARGIN);
     with_stack(runtime.stack_depth, || work(&runtime))
 }

@@ -1,122 +1,47 @@
 //! The three grounders, and what they share: definitions, limits, warnings and statistics.
+//!
+//! A symbol is *known* if the structure has its whole table, and *open* otherwise. A formula is
+//! known if all its symbols are. Start reading at `driver`.
+//!
+//! | step | file | job |
+//! |---|---|---|
+//! | enter | `grounders` | the public trait and its three types |
+//! | | `verify`, `validate` | the two public checks, which make no grounding |
+//! | | `method` | what differs between the grounders |
+//! | | `limits` | the runtime and the stack |
+//! | | `driver` | one run, through the steps below |
+//! | prepare | `prepare` | all that is settled before the first assertion |
+//! | | `definitions/` | computes definitions, or turns them into formulas |
+//! | | `evaluate` | what that asks of a grounder |
+//! | instantiate | `size` | refuses a sentence that is sure to be too large |
+//! | | `bitvec`, `block`, `template` | with satisfying sets |
+//! | | `naive` | with nested loops |
+//! | | `tables` | asserts the known tables, for the unreduced grounding |
+//! | report | `output` | gathers the assertions into batches |
+//! | | `undefined` | warns of terms that are undefined |
 
 mod bitvec;
+mod block;
 mod definitions;
 mod driver;
 mod evaluate;
+#[cfg(test)]
+mod fixture;
+mod grounders;
 mod limits;
+mod method;
 mod naive;
 mod output;
+mod prepare;
 mod size;
 #[cfg(test)]
 mod strategies;
+mod tables;
 mod template;
 mod undefined;
 mod validate;
 mod verify;
 
+pub use grounders::{BitVecGrounder, Grounder, NaiveGrounder, UnreducedGrounder, ground};
 pub use validate::{validate, validate_with};
 pub use verify::{Violation, verify, verify_with};
-
-use crate::ast::grounding::Grounding;
-use crate::ast::report::Report;
-use crate::ast::sink::Sink;
-use crate::base::error::Result;
-use crate::base::options::Options;
-use crate::logic::structure::Structure;
-use crate::logic::theory::Theory;
-
-/// Turns a theory and a structure into a [`Grounding`] with the same model expansions.
-///
-/// To write your own, read the theory through [`Expression`](crate::Expression) and fill a
-/// [`GroundingBuilder`](crate::GroundingBuilder).
-pub trait Grounder {
-    /// The whole grounding.
-    ///
-    /// # Errors
-    /// If the structure is over another vocabulary, lacks a domain, or lacks an element that the
-    /// theory names; on overflow; on a definition that is not supported; and if a limit is hit.
-    fn ground(&self, theory: &Theory, structure: &Structure) -> Result<Grounding>;
-
-    /// Gives the grounding to `sink`. The grounders of this crate do so as they go, and hold
-    /// only a few batches at a time.
-    ///
-    /// # Errors
-    /// Those of [`ground`](Self::ground) and of the sink.
-    fn stream(
-        &self,
-        theory: &Theory,
-        structure: &Structure,
-        sink: &mut dyn Sink,
-    ) -> Result<Report> {
-        let grounding = self.ground(theory, structure)?;
-        grounding.send_to(sink)?;
-        Ok(grounding.report().clone())
-    }
-}
-
-/// Grounds with [`BitVecGrounder`] and the default [`Options`].
-///
-/// # Errors
-/// As [`Grounder::ground`].
-pub fn ground(theory: &Theory, structure: &Structure) -> Result<Grounding> {
-    BitVecGrounder::new().ground(theory, structure)
-}
-
-/// How sentences are instantiated.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Method {
-    BitVec,
-    Naive,
-    Unreduced,
-}
-
-macro_rules! grounder {
-    ($(#[$doc:meta])* $name:ident, $method:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Debug, Default)]
-        pub struct $name {
-            options: Options,
-        }
-
-        impl $name {
-            /// The grounder with the default options.
-            pub fn new() -> Self {
-                Self::default()
-            }
-
-            /// The grounder with these options.
-            pub fn with_options(options: Options) -> Self {
-                Self { options }
-            }
-        }
-
-        impl Grounder for $name {
-            fn ground(&self, theory: &Theory, structure: &Structure) -> Result<Grounding> {
-                driver::ground(Method::$method, theory, structure, &self.options)
-            }
-
-            fn stream(&self, theory: &Theory, structure: &Structure, sink: &mut dyn Sink) -> Result<Report> {
-                driver::stream(Method::$method, theory, structure, &self.options, sink)
-            }
-        }
-    };
-}
-
-grounder! {
-    /// The default grounder. It finds the instances that matter as satisfying sets, with bit
-    /// vectors on dense data and joins on sparse data, and leaves no known symbol on known arguments.
-    BitVecGrounder, BitVec
-}
-
-grounder! {
-    /// The paper's Algorithm 1: nested loops over all tuples, which stop once a quantifier is decided.
-    /// It reduces as far as [`BitVecGrounder`] does, with evaluation code of its own, on one thread.
-    NaiveGrounder, Naive
-}
-
-grounder! {
-    /// Instantiates every quantifier in full, treats every symbol as open, and asserts the known
-    /// tables as facts. Only arithmetic on constants is worked out.
-    UnreducedGrounder, Unreduced
-}

@@ -1,6 +1,21 @@
 //! The paper's Algorithm 1: one tuple at a time, straight from the syntax tree.
 //!
-//! It shares no evaluation code with the satisfying sets, so each checks the other.
+//! Algorithm 1, "Naive computation of satisfying set", of Van Laer, Vandevelde and Vennekens,
+//! *Efficiently grounding FOL using bit vectors*, has a loop for each variable and a test inside:
+//!
+//! ```text
+//! for d₁ in τ₁ … for dₙ in τₙ:                 Interpreter::for_each_tuple
+//!     if S[x₁/d₁, …, xₙ/dₙ] ⊨ φ:               Interpreter::holds
+//!         add (d₁, …, dₙ) to the set           Evaluator::collect
+//! ```
+//!
+//! Grounding runs the same loops, and tests the known parts of a formula before it builds the
+//! rest. That is the paper's *SLI naive*. Without the test it is its *SLI no reduc*, the unreduced
+//! grounding.
+//!
+//! Invariant: it shares no evaluation code with `satset`, so that each checks the other.
+
+use smallvec::SmallVec;
 
 use super::evaluate::{Evaluator, ValueVisitor};
 use super::output::Output;
@@ -20,11 +35,12 @@ use crate::logic::vocabulary::{SymbolId, TypeId};
 pub(super) struct Interpreter<'a> {
     /// Only its vocabulary and domains are used: expressions bring their tables.
     structure: Structure,
+    /// For each slot, the index of the element that its variable is bound to.
     indices: [u32; SLOTS],
-    /// The tuples that the loops around the current place run over.
+    /// How many tuples the loops around the current place run over.
     instances: f64,
     /// False for the unreduced grounding, which evaluates no formula.
-    pub reduces: bool,
+    reduces: bool,
     runtime: &'a Runtime,
     meter: Meter<'a>,
 }
@@ -45,176 +61,250 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Calls `visit` with the variables bound to each tuple in turn.
-    fn each(
+    /// An interpreter that instantiates known formulas like any other.
+    pub fn unreduced(structure: &Structure, runtime: &'a Runtime) -> Self {
+        Self { reduces: false, ..Self::new(structure, runtime) }
+    }
+
+    /// Calls `visit` with the variables bound to each tuple in turn, until it says to stop.
+    fn for_each_tuple(
         &mut self,
         binders: &[Binder],
         visit: &mut dyn FnMut(&mut Self) -> Result<Flow>,
     ) -> Result<Flow> {
         let Some((binder, others)) = binders.split_first() else { return visit(self) };
-        let (slot, size) =
-            (usize::from(binder.slot), self.structure.required_domain(binder.ty)?.size());
-        let (outer_index, outer_instances) = (self.indices[slot], self.instances);
+        let slot = usize::from(binder.slot);
+        let size = self.structure.required_domain(binder.ty)?.size();
+        let outer_index = self.indices[slot];
+        let outer_instances = self.instances;
         self.instances *= f64::from(size);
         self.runtime.budget.expect_instances(self.instances);
         let mut flow = GO;
         for index in 0..size {
             self.meter.spend(1)?;
             self.indices[slot] = index;
-            flow = self.each(others, visit)?;
+            flow = self.for_each_tuple(others, visit)?;
             if flow.is_break() {
                 break;
             }
         }
-        (self.indices[slot], self.instances) = (outer_index, outer_instances);
+        self.indices[slot] = outer_index;
+        self.instances = outer_instances;
         Ok(flow)
     }
 
-    fn tuple(&self, binders: &[Binder]) -> Indices {
-        binders.iter().map(|binder| self.indices[usize::from(binder.slot)]).collect()
+    /// The index of the element that a variable is bound to.
+    fn bound_index(&self, binder: &Binder) -> u32 {
+        self.indices[usize::from(binder.slot)]
     }
+}
 
-    /// The truth of a known formula.
+/// Evaluating known formulas and terms.
+impl Interpreter<'_> {
+    /// The truth of a known formula. An atom on an undefined term is false.
     fn holds(&mut self, formula: &Expr) -> Result<bool> {
         self.meter.spend(1)?;
         let args = &formula.args;
-        Ok(match &formula.op {
-            Op::Not => !self.holds(&args[0])?,
+        match &formula.op {
+            Op::Not => Ok(!self.holds(&args[0])?),
             Op::And | Op::Or => {
-                let decisive = matches!(formula.op, Op::Or);
+                let decisive = formula.op.junction().decisive();
                 for arg in args {
                     if self.holds(arg)? == decisive {
                         return Ok(decisive);
                     }
                 }
-                !decisive
+                Ok(!decisive)
             }
-            Op::Iff => self.holds(&args[0])? == self.holds(&args[1])?,
-            Op::Forall(binders) => {
-                self.each(binders, &mut |this| stop_if(!this.holds(&args[0])?))?.is_continue()
+            Op::Iff => Ok(self.holds(&args[0])? == self.holds(&args[1])?),
+            Op::Forall(binders) | Op::Exists(binders) => {
+                let decisive = formula.op.junction().decisive();
+                let flow = self.for_each_tuple(binders, &mut |this| {
+                    stop_if(this.holds(&args[0])? == decisive)
+                })?;
+                Ok(if flow.is_break() { decisive } else { !decisive })
             }
-            Op::Exists(binders) => {
-                self.each(binders, &mut |this| stop_if(this.holds(&args[0])?))?.is_break()
+            Op::Compare(comparison) => {
+                let Some(left) = self.value(&args[0])? else { return Ok(false) };
+                let Some(right) = self.value(&args[1])? else { return Ok(false) };
+                Ok(comparison.holds(left.cmp(&right)))
             }
-            Op::Compare(comparison) => match self.value(&args[0])? {
-                Some(a) => self.value(&args[1])?.is_some_and(|b| comparison.holds(a.cmp(&b))),
-                None => false,
-            },
-            Op::InType(ty) if ty.is_finite() => self.index(&args[0], *ty)?.is_some(),
-            Op::InType(_) => self.value(&args[0])?.is_some(),
-            _ => self.compute(formula)? == Some(Constant::Bool(true)),
-        })
-    }
-
-    /// The value of a known term, if it is defined.
-    fn value(&mut self, term: &Expr) -> Result<Option<Constant>> {
-        match term.ty {
-            TypeId::BOOL => Ok(Some(Constant::Bool(self.holds(term)?))),
-            _ => self.compute(term).map_err(|error| error.at(term.span)),
+            Op::InType(ty) if ty.is_finite() => Ok(self.index(&args[0], *ty)?.is_some()),
+            Op::InType(_) => Ok(self.value(&args[0])?.is_some()),
+            Op::Constant(_) | Op::Variable(_) | Op::Apply(..) | Op::IfThenElse => {
+                Ok(self.compute(formula)? == Some(Constant::Bool(true)))
+            }
+            Op::Name(_)
+            | Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::Divide
+            | Op::Remainder
+            | Op::ToReal
+            | Op::Aggregate(..) => unreachable!("it is no formula"),
         }
     }
 
+    /// The value of a known formula or term, if it is defined.
+    fn value(&mut self, expr: &Expr) -> Result<Option<Constant>> {
+        if expr.ty == TypeId::BOOL {
+            return Ok(Some(Constant::Bool(self.holds(expr)?)));
+        }
+        self.compute(expr).map_err(|error| error.at(expr.span))
+    }
+
+    /// The index in `ty` of the value of a known term, if it is defined and in that type.
     fn index(&mut self, term: &Expr, ty: TypeId) -> Result<Option<u32>> {
-        if let (Op::Variable(binder), true) = (&term.op, term.ty == ty) {
-            return Ok(Some(self.indices[usize::from(binder.slot)]));
+        if let Op::Variable(binder) = &term.op
+            && term.ty == ty
+        {
+            return Ok(Some(self.bound_index(binder)));
         }
         let value = self.value(term)?;
         let domain = self.structure.required_domain(ty)?;
         Ok(value.and_then(|value| domain.position(value)))
     }
 
+    /// The tuple that known arguments of `symbol` stand for, if each is in its type.
     fn arguments(&mut self, symbol: SymbolId, args: &[Expr]) -> Result<Option<Indices>> {
-        let mut indices = Indices::new();
-        for (at, arg) in args.iter().enumerate() {
-            let Some(index) =
-                self.index(arg, self.structure.vocabulary().symbol(symbol).arguments()[at])?
-            else {
-                return Ok(None);
-            };
-            indices.push(index);
+        let mut tuple = Indices::new();
+        for (position, arg) in args.iter().enumerate() {
+            let ty = self.structure.vocabulary().symbol(symbol).arguments()[position];
+            let Some(index) = self.index(arg, ty)? else { return Ok(None) };
+            tuple.push(index);
         }
-        Ok(Some(indices))
+        Ok(Some(tuple))
     }
 
+    /// [`value`](Self::value) for the operators that are not for formulas alone.
     fn compute(&mut self, term: &Expr) -> Result<Option<Constant>> {
         let args = &term.args;
         match &term.op {
             Op::Constant(constant) => Ok(Some(*constant)),
-            Op::Variable(binder) => Ok(Some(
-                self.structure
-                    .required_domain(binder.ty)?
-                    .constant(self.indices[usize::from(binder.slot)]),
-            )),
+            Op::Variable(binder) => {
+                let domain = self.structure.required_domain(binder.ty)?;
+                Ok(Some(domain.constant(self.bound_index(binder))))
+            }
             Op::Apply(symbol, Some(table)) => {
-                Ok(self.arguments(*symbol, args)?.and_then(|tuple| table.get(&tuple)))
+                let Some(tuple) = self.arguments(*symbol, args)? else { return Ok(None) };
+                Ok(table.get(&tuple))
             }
             Op::IfThenElse => {
-                let branch = if self.holds(&args[0])? { 1 } else { 2 };
-                self.value(&args[branch])
+                let branch = if self.holds(&args[0])? { &args[1] } else { &args[2] };
+                self.value(branch)
             }
             Op::Aggregate(aggregate, binders) => self.aggregate(*aggregate, binders, term),
-            op => {
-                let mut values = smallvec::SmallVec::<[Constant; 2]>::new();
+            Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::Divide
+            | Op::Remainder
+            | Op::ToReal => {
+                let mut operands = SmallVec::<[Constant; 2]>::new();
                 for arg in args {
                     let Some(value) = self.value(arg)? else { return Ok(None) };
-                    values.push(value);
+                    operands.push(value);
                 }
-                Ok(Some(match op {
-                    Op::Sum => Constant::sum(term.ty, values)?,
-                    Op::Product => values
-                        .into_iter()
-                        .try_fold(Constant::number(term.ty, 1), Constant::times)?,
-                    Op::Negate => values[0].negated()?,
-                    Op::Abs => values[0].abs()?,
-                    Op::ToReal => Constant::Real(values[0].real()),
-                    Op::Divide | Op::Remainder if values[1].is_zero() => return Ok(None),
-                    Op::Divide => values[0].divided_by(values[1])?,
-                    Op::Remainder => values[0].remainder(values[1]),
-                    _ => unreachable!("a known term is evaluated"),
-                }))
+                arithmetic(term, &operands)
             }
+            Op::Name(_) | Op::Apply(_, None) => unreachable!("the term is resolved and known"),
+            Op::InType(_)
+            | Op::Not
+            | Op::And
+            | Op::Or
+            | Op::Iff
+            | Op::Compare(_)
+            | Op::Forall(_)
+            | Op::Exists(_) => unreachable!("`holds` evaluates it"),
         }
     }
 
+    /// It is undefined if one of its elements is, and so is the minimum or maximum of nothing.
     fn aggregate(
         &mut self,
         aggregate: Aggregate,
         binders: &[Binder],
         term: &Expr,
     ) -> Result<Option<Constant>> {
-        let (mut total, mut extreme) = (Total::default(), None::<Constant>);
-        let undefined = self.each(binders, &mut |this| {
-            if this.holds(&term.args[0])? {
-                let Some(value) = this.value(&term.args[1])? else { return Ok(STOP) };
-                match aggregate {
-                    Aggregate::Count | Aggregate::Sum => total.add(value)?,
-                    Aggregate::Min => {
-                        extreme = Some(extreme.map_or(value, |least| least.min(value)))
-                    }
-                    Aggregate::Max => extreme = extreme.max(Some(value)),
-                }
+        let mut total = Total::default();
+        let mut extreme: Option<Constant> = None;
+        let flow = self.for_each_tuple(binders, &mut |this| {
+            if !this.holds(&term.args[0])? {
+                return Ok(GO);
+            }
+            let Some(value) = this.value(&term.args[1])? else { return Ok(STOP) };
+            match aggregate {
+                Aggregate::Count | Aggregate::Sum => total.add(value)?,
+                Aggregate::Min => extreme = Some(extreme.unwrap_or(value).min(value)),
+                Aggregate::Max => extreme = Some(extreme.unwrap_or(value).max(value)),
             }
             Ok(GO)
         })?;
+        if flow.is_break() {
+            return Ok(None);
+        }
         match aggregate {
-            _ if undefined.is_break() => Ok(None),
-            Aggregate::Count | Aggregate::Sum => total.finish(term.ty).map(Some),
+            Aggregate::Count | Aggregate::Sum => Ok(Some(total.finish(term.ty)?)),
             Aggregate::Min | Aggregate::Max => Ok(extreme),
         }
     }
+}
 
+/// The value of an arithmetic term whose operands have these values, if it is defined.
+fn arithmetic(term: &Expr, operands: &[Constant]) -> Result<Option<Constant>> {
+    let value = match term.op {
+        Op::Sum => Constant::sum(term.ty, operands.iter().copied())?,
+        Op::Product => {
+            let mut product = Constant::number(term.ty, 1);
+            for &factor in operands {
+                product = product.times(factor)?;
+            }
+            product
+        }
+        Op::Negate => operands[0].negated()?,
+        Op::Abs => operands[0].abs()?,
+        Op::ToReal => Constant::Real(operands[0].real()),
+        Op::Divide | Op::Remainder if operands[1].is_zero() => return Ok(None),
+        Op::Divide => operands[0].divided_by(operands[1])?,
+        Op::Remainder => operands[0].remainder(operands[1]),
+        Op::Constant(_)
+        | Op::Name(_)
+        | Op::Variable(_)
+        | Op::Apply(..)
+        | Op::InType(_)
+        | Op::Not
+        | Op::And
+        | Op::Or
+        | Op::Iff
+        | Op::IfThenElse
+        | Op::Compare(_)
+        | Op::Forall(_)
+        | Op::Exists(_)
+        | Op::Aggregate(..) => unreachable!("it is not arithmetic"),
+    };
+    Ok(Some(value))
+}
+
+/// Instantiating formulas that may have open symbols.
+impl Interpreter<'_> {
     /// Asserts a normalised formula, an instance at a time.
     pub fn ground(&mut self, formula: &Expr, output: &mut Output<'_, '_>) -> Result<Flow> {
         match &formula.op {
             Op::Forall(binders) if !(formula.known && self.reduces) => {
-                self.each(binders, &mut |this| {
+                self.for_each_tuple(binders, &mut |this| {
                     output.instances += 1;
                     this.ground(&formula.args[0], output)
                 })
             }
             Op::And => {
-                let mut flows = formula.args.iter().map(|conjunct| self.ground(conjunct, output));
-                flows.find(|flow| !matches!(flow, Ok(GO))).unwrap_or(Ok(GO))
+                for conjunct in &formula.args {
+                    if self.ground(conjunct, output)?.is_break() {
+                        return Ok(STOP);
+                    }
+                }
+                Ok(GO)
             }
             _ => {
                 let mark = output.builder.mark();
@@ -224,67 +314,102 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// Builds the instance of a formula or term for the values that the variables have now.
     fn instantiate(&mut self, expr: &Expr, output: &mut Output<'_, '_>) -> Result<Partial> {
         self.meter.spend(1)?;
         let args = &expr.args;
-        Ok(match &expr.op {
-            _ if expr.known && (self.reduces || args.is_empty()) => {
-                output.builder.known(self.value(expr)?)
-            }
-            Op::And | Op::Or => {
-                let mut junction = output.builder.open(expr.op.junction());
-                // The known operands go first, for they may spare the others.
-                for arg in
-                    args.iter().filter(|arg| arg.known).chain(args.iter().filter(|arg| !arg.known))
-                {
-                    let operand = self.instantiate(arg, output)?;
-                    if output.builder.add(&mut junction, operand.value) {
-                        break;
-                    }
-                }
-                Partial::total(output.builder.close(junction))
-            }
-            Op::Forall(binders) | Op::Exists(binders) => {
-                let mut junction = output.builder.open(expr.op.junction());
-                let _ = self.each(binders, &mut |this| {
-                    let instance = this.instantiate(&args[0], output)?;
-                    output.instances += 1;
-                    output.builder.check()?;
-                    stop_if(output.builder.add(&mut junction, instance.value))
-                })?;
-                Partial::total(output.builder.close(junction))
-            }
+        // Even the unreduced grounding has values in place of its variables and constants.
+        if expr.known && (self.reduces || args.is_empty()) {
+            return Ok(output.builder.known(self.value(expr)?));
+        }
+        match &expr.op {
+            Op::And | Op::Or => self.instantiate_junction(expr, output),
+            Op::Forall(_) | Op::Exists(_) => self.instantiate_quantified(expr, output),
+            Op::Aggregate(aggregate, _) => self.instantiate_aggregate(*aggregate, expr, output),
             Op::IfThenElse => match self.instantiate(&args[0], output)?.value {
-                TRUE => self.instantiate(&args[1], output)?,
-                FALSE => self.instantiate(&args[2], output)?,
+                TRUE => self.instantiate(&args[1], output),
+                FALSE => self.instantiate(&args[2], output),
                 condition => {
-                    let (a, b) =
-                        (self.instantiate(&args[1], output)?, self.instantiate(&args[2], output)?);
-                    output.builder.choose(condition, a, b)
+                    let then = self.instantiate(&args[1], output)?;
+                    let otherwise = self.instantiate(&args[2], output)?;
+                    Ok(output.builder.choose(condition, then, otherwise))
                 }
             },
-            Op::Aggregate(aggregate, binders) => {
-                let mut gathering = Gathering::new(*aggregate, expr.ty);
-                let _ = self.each(binders, &mut |this| {
-                    output.instances += 1;
-                    let condition = this.instantiate(&args[0], output)?.value;
-                    if condition != FALSE {
-                        let term = this.instantiate(&args[1], output)?;
-                        output.builder.gather(&mut gathering, condition, term)?;
-                    }
-                    Ok(GO)
-                })?;
-                output.builder.finish(gathering)?
+            Op::Apply(..)
+            | Op::InType(_)
+            | Op::Not
+            | Op::Iff
+            | Op::Compare(_)
+            | Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::Divide
+            | Op::Remainder
+            | Op::ToReal => {
+                let mut operands = Vec::with_capacity(args.len());
+                for arg in args {
+                    operands.push(self.instantiate(arg, output)?);
+                }
+                let combined = output.builder.combine(&expr.op, expr.ty, &operands);
+                combined.map_err(|error| error.at(expr.span))
             }
-            op => {
-                let operands: Vec<Partial> =
-                    args.iter().map(|arg| self.instantiate(arg, output)).collect::<Result<_>>()?;
-                output
-                    .builder
-                    .combine(op, expr.ty, &operands)
-                    .map_err(|error| error.at(expr.span))?
+            Op::Constant(_) | Op::Name(_) | Op::Variable(_) => unreachable!("it is known"),
+        }
+    }
+
+    fn instantiate_junction(
+        &mut self,
+        formula: &Expr,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        let mut junction = output.builder.open(formula.op.junction());
+        // The known operands go first, for they may spare the others.
+        let known = formula.args.iter().filter(|arg| arg.known);
+        let open = formula.args.iter().filter(|arg| !arg.known);
+        for arg in known.chain(open) {
+            let operand = self.instantiate(arg, output)?;
+            let is_decided = output.builder.add(&mut junction, operand.value);
+            if is_decided {
+                break;
             }
-        })
+        }
+        Ok(Partial::total(output.builder.close(junction)))
+    }
+
+    fn instantiate_quantified(
+        &mut self,
+        formula: &Expr,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        let mut junction = output.builder.open(formula.op.junction());
+        let _ = self.for_each_tuple(formula.op.binders(), &mut |this| {
+            let instance = this.instantiate(&formula.args[0], output)?;
+            output.instances += 1;
+            output.builder.check()?;
+            let is_decided = output.builder.add(&mut junction, instance.value);
+            stop_if(is_decided)
+        })?;
+        Ok(Partial::total(output.builder.close(junction)))
+    }
+
+    fn instantiate_aggregate(
+        &mut self,
+        aggregate: Aggregate,
+        term: &Expr,
+        output: &mut Output<'_, '_>,
+    ) -> Result<Partial> {
+        let mut gathering = Gathering::new(aggregate, term.ty);
+        let _ = self.for_each_tuple(term.op.binders(), &mut |this| {
+            output.instances += 1;
+            let condition = this.instantiate(&term.args[0], output)?.value;
+            if condition != FALSE {
+                let element = this.instantiate(&term.args[1], output)?;
+                output.builder.gather(&mut gathering, condition, element)?;
+            }
+            Ok(GO)
+        })?;
+        output.builder.finish(gathering)
     }
 }
 
@@ -295,10 +420,12 @@ impl Evaluator for Interpreter<'_> {
         formula: &Expr,
         tuples: &mut RelationBuilder<'_>,
     ) -> Result<()> {
-        self.each_value(binders, formula, &Expr::truth(true), &mut |tuple, _| {
-            tuples.add(tuple).map(|()| GO)
-        })
-        .map(drop)
+        let always_defined = Expr::truth(true);
+        let _ = self.each_value(binders, formula, &always_defined, &mut |tuple, _| {
+            tuples.add(tuple)?;
+            Ok(GO)
+        })?;
+        Ok(())
     }
 
     fn each_value(
@@ -308,9 +435,13 @@ impl Evaluator for Interpreter<'_> {
         term: &Expr,
         visit: &mut ValueVisitor<'_>,
     ) -> Result<Flow> {
-        self.each(binders, &mut |this| match this.holds(formula)? {
-            true => this.value(term)?.map_or(Ok(GO), |value| visit(&this.tuple(binders), value)),
-            false => Ok(GO),
+        self.for_each_tuple(binders, &mut |this| {
+            if !this.holds(formula)? {
+                return Ok(GO);
+            }
+            let Some(value) = this.value(term)? else { return Ok(GO) };
+            let tuple: Indices = binders.iter().map(|binder| this.bound_index(binder)).collect();
+            visit(&tuple, value)
         })
     }
 }

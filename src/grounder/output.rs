@@ -1,4 +1,7 @@
 //! Asserting instances, and handing them on in batches.
+//!
+//! Invariant: each instance and node is tallied once. It is either still in the builder, or went
+//! with a batch, which carries its tally from thread to thread.
 
 use crate::ast::batch::Batch;
 use crate::ast::builder::{Builder, FALSE, Formulas, Mark, Spares, TRUE};
@@ -14,19 +17,33 @@ pub(super) struct Tally {
     pub nodes: u64,
 }
 
-/// A batch, with what was made since the one before.
-pub(super) type Parcel = (Batch, Tally);
+impl Tally {
+    fn add(&mut self, other: Self) {
+        self.instances += other.instances;
+        self.nodes += other.nodes;
+    }
+}
 
+/// A batch, with what was made for it and is not counted yet.
+pub(super) struct TalliedBatch {
+    pub batch: Batch,
+    pub tally: Tally,
+}
+
+/// Where one thread builds and asserts its instances.
 pub(super) struct Output<'a, 'e> {
     pub builder: Builder<'a>,
     pub spares: &'a Spares,
     pub runtime: &'a Runtime,
+    /// The sentence that the assertions are from, if any.
     pub sentence: Option<usize>,
-    /// Since the last batch or the last [`take_tally`](Self::take_tally).
+    /// The instances made since the last batch or the last [`take_tally`](Self::take_tally).
     pub instances: u64,
     /// The nodes in the builder that were tallied already.
-    tallied: usize,
-    emit: &'a mut Emit<'e, Parcel>,
+    tallied_nodes: usize,
+    /// What went with the batches since the last [`take_tally`](Self::take_tally).
+    handed_on: Tally,
+    emit: &'a mut Emit<'e, TalliedBatch>,
 }
 
 impl<'a, 'e> Output<'a, 'e> {
@@ -34,10 +51,19 @@ impl<'a, 'e> Output<'a, 'e> {
         spares: &'a Spares,
         formulas: Formulas,
         runtime: &'a Runtime,
-        emit: &'a mut Emit<'e, Parcel>,
+        emit: &'a mut Emit<'e, TalliedBatch>,
     ) -> Self {
         let builder = Builder::new(spares, formulas, &runtime.budget);
-        Self { builder, spares, runtime, sentence: None, instances: 0, tallied: 0, emit }
+        Self {
+            builder,
+            spares,
+            runtime,
+            sentence: None,
+            instances: 0,
+            tallied_nodes: 0,
+            handed_on: Tally::default(),
+            emit,
+        }
     }
 
     /// Asserts the formula that was built since `mark`. It stops at plain false, which settles everything.
@@ -49,7 +75,8 @@ impl<'a, 'e> Output<'a, 'e> {
         }
         self.builder.assert(formula, self.sentence);
         if formula == FALSE {
-            return self.flush().map(|_| STOP);
+            let _ = self.flush()?;
+            return Ok(STOP);
         }
         if self.builder.made() < self.runtime.tuning.batch_nodes {
             return Ok(GO);
@@ -57,32 +84,42 @@ impl<'a, 'e> Output<'a, 'e> {
         self.flush()
     }
 
+    /// All that was made since the last call, here or in the batches that were forwarded.
     pub fn take_tally(&mut self) -> Tally {
-        let nodes = self.builder.made() - std::mem::replace(&mut self.tallied, self.builder.made());
+        let mut tally = self.take_builder_tally();
+        tally.add(std::mem::take(&mut self.handed_on));
+        tally
+    }
+
+    /// What is in the builder and was not tallied before.
+    fn take_builder_tally(&mut self) -> Tally {
+        let nodes = self.builder.made() - self.tallied_nodes;
+        self.tallied_nodes = self.builder.made();
         Tally { instances: std::mem::take(&mut self.instances), nodes: nodes as u64 }
     }
 
-    fn is_idle(&self) -> bool {
-        self.builder.batch().assertions().is_empty() && self.instances == 0
-    }
-
+    /// Hands on what is in the builder, if there is anything to tell.
     pub fn flush(&mut self) -> Result<Flow> {
-        if self.is_idle() {
+        if self.builder.batch().assertions().is_empty() && self.instances == 0 {
             return Ok(GO);
         }
-        let (tally, batch) = (self.take_tally(), self.builder.take()?);
-        self.tallied = 0;
-        self.forward((batch, tally))
+        let tally = self.take_builder_tally();
+        let batch = self.builder.take()?;
+        self.tallied_nodes = 0;
+        self.forward(TalliedBatch { batch, tally })
     }
 
     /// Hands on what is left, even nothing, so that the batch comes back as a spare.
     pub fn finish(mut self) -> Result<Flow> {
-        let tally = self.take_tally();
-        (self.emit)((self.builder.into_batch()?, tally))
+        let tally = self.take_builder_tally();
+        let batch = self.builder.into_batch()?;
+        (self.emit)(TalliedBatch { batch, tally })
     }
 
-    /// Hands on a batch that was made elsewhere. What is in the builder must be flushed first.
-    pub fn forward(&mut self, parcel: Parcel) -> Result<Flow> {
-        (self.emit)(parcel)
+    /// Hands on a finished batch. What is in the builder must be flushed first, to keep the order.
+    pub fn forward(&mut self, tallied: TalliedBatch) -> Result<Flow> {
+        debug_assert!(self.builder.batch().assertions().is_empty());
+        self.handed_on.add(tallied.tally);
+        (self.emit)(tallied)
     }
 }

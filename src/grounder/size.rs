@@ -17,28 +17,38 @@ pub(super) fn least_nodes(formula: &Expr, structure: &Structure) -> f64 {
     scope.asserted(formula).unwrap_or(0.0)
 }
 
-/// In its methods, `None` means that some instance may simplify.
+/// The variables and guards around a part of the sentence.
+///
+/// In its methods, `None` means that some instance may simplify, so that there is no bound. That
+/// is also the safe answer for any operator that they do not name.
 #[derive(Clone)]
 struct Scope<'a> {
     structure: &'a Structure,
     binders: Vec<Binder>,
     /// The variables that guards keep apart, the one that is bound first on the left.
     unequal: Vec<(Slot, Slot)>,
+    /// The variables that are in some guard.
     guarded: Slots,
 }
 
 impl Scope<'_> {
-    /// For a formula that has only `∀`, `∧` and guards around it.
+    /// The bound for a formula that has only `∀`, `∧` and guards around it.
     fn asserted(mut self, formula: &Expr) -> Option<f64> {
         match &formula.op {
             Op::Forall(binders) => {
                 self.binders.extend_from_slice(binders);
                 self.asserted(&formula.args[0])
             }
-            Op::And => greatest(formula.args.iter().map(|arg| self.clone().asserted(arg))),
+            Op::And => {
+                let mut greatest = 0.0_f64;
+                for conjunct in &formula.args {
+                    greatest = greatest.max(self.clone().asserted(conjunct)?);
+                }
+                Some(greatest)
+            }
             Op::Or if formula.args.iter().any(|arg| arg.known) => {
-                for excuse in formula.args.iter().filter(|arg| arg.known) {
-                    self.add_guard(excuse)?;
+                for disjunct in formula.args.iter().filter(|arg| arg.known) {
+                    self.add_guard(disjunct)?;
                 }
                 self.asserted(&Expr::or(formula.args.iter().filter(|arg| !arg.known).cloned()))
             }
@@ -46,10 +56,11 @@ impl Scope<'_> {
         }
     }
 
-    /// Takes in a known disjunct, where it is false.
-    fn add_guard(&mut self, excuse: &Expr) -> Option<()> {
-        let (test, comparison) = match (&excuse.op, &excuse.args[..]) {
-            (Op::Compare(comparison), _) => (excuse, comparison.negated()),
+    /// Narrows the scope to where a known disjunct is false, if it compares two variables.
+    fn add_guard(&mut self, disjunct: &Expr) -> Option<()> {
+        // The comparison that holds there.
+        let (test, comparison) = match (&disjunct.op, &disjunct.args[..]) {
+            (Op::Compare(comparison), _) => (disjunct, comparison.negated()),
             (Op::Not, [inner]) => match inner.op {
                 Op::Compare(comparison) => (inner, comparison),
                 _ => return None,
@@ -62,9 +73,10 @@ impl Scope<'_> {
         if a.ty != b.ty || a.slot == b.slot {
             return None;
         }
-        match if a.slot < b.slot { comparison } else { comparison.mirrored() } {
+        let first_to_second = if a.slot < b.slot { comparison } else { comparison.mirrored() };
+        match first_to_second {
             Comparison::NotEqual | Comparison::Less => {
-                self.unequal.push((a.slot.min(b.slot), a.slot.max(b.slot)));
+                self.unequal.push(in_binding_order(a, b));
             }
             Comparison::LessOrEqual => {}
             Comparison::Equal | Comparison::Greater | Comparison::GreaterOrEqual => return None,
@@ -76,36 +88,51 @@ impl Scope<'_> {
     /// The most distinct cells that one atom in the formula is instantiated to.
     fn cells(&self, formula: &Expr) -> Option<f64> {
         match (&formula.op, &formula.args[..]) {
-            (Op::Not | Op::And | Op::Or, args) => greatest(args.iter().map(|arg| self.cells(arg))),
+            (Op::Not | Op::And | Op::Or, args) => {
+                let mut greatest = 0.0_f64;
+                for arg in args {
+                    greatest = greatest.max(self.cells(arg)?);
+                }
+                Some(greatest)
+            }
             (Op::Forall(binders) | Op::Exists(binders), [body]) => {
                 let mut inner = self.clone();
                 inner.binders.extend_from_slice(binders);
                 inner.cells(body)
             }
             (Op::Iff | Op::Compare(_), [a, b]) if self.are_different_cells(a, b) => {
-                greatest([self.cells(a), self.cells(b)])
+                Some(self.cells(a)?.max(self.cells(b)?))
             }
             (Op::Apply(symbol, None), args) => {
                 let types = self.structure.vocabulary().symbol(*symbol).arguments();
-                let is_plain =
-                    |(arg, ty): (&Expr, _)| matches!(&arg.op, Op::Variable(own) if own.ty == ty);
+                for (arg, &ty) in args.iter().zip(types) {
+                    if !matches!(&arg.op, Op::Variable(binder) if binder.ty == ty) {
+                        return None;
+                    }
+                }
                 let count = self.tuples(formula.free);
-                let is_cell = args.iter().zip(types.iter().copied()).all(is_plain);
-                (is_cell && count > 0.0).then_some(count)
+                if count > 0.0 { Some(count) } else { None }
             }
             _ => None,
         }
     }
 
-    fn are_different_cells(&self, a: &Expr, b: &Expr) -> bool {
-        let (Op::Apply(left, _), Op::Apply(right, _)) = (&a.op, &b.op) else { return false };
-        let differ = |(a, b): (&Expr, &Expr)| match (&a.op, &b.op) {
-            (Op::Variable(a), Op::Variable(b)) => {
-                self.unequal.contains(&(a.slot.min(b.slot), a.slot.max(b.slot)))
-            }
-            _ => false,
+    /// Whether two applications are never the same cell, which would make comparing them trivial.
+    fn are_different_cells(&self, left: &Expr, right: &Expr) -> bool {
+        let (Op::Apply(left_symbol, _), Op::Apply(right_symbol, _)) = (&left.op, &right.op) else {
+            return false;
         };
-        left != right || a.args.iter().zip(&b.args).any(differ)
+        if left_symbol != right_symbol {
+            return true;
+        }
+        for (a, b) in left.args.iter().zip(&right.args) {
+            if let (Op::Variable(a), Op::Variable(b)) = (&a.op, &b.op)
+                && self.unequal.contains(&in_binding_order(a, b))
+            {
+                return true;
+            }
+        }
+        false
     }
 
     /// How many tuples of these variables surely pass the guards.
@@ -127,10 +154,31 @@ impl Scope<'_> {
     }
 }
 
-fn greatest(bounds: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
-    let mut greatest = 0.0_f64;
-    for bound in bounds {
-        greatest = greatest.max(bound?);
+fn in_binding_order(a: &Binder, b: &Binder) -> (Slot, Slot) {
+    (a.slot.min(b.slot), a.slot.max(b.slot))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::least_nodes;
+    use crate::grounder::fixture::formula;
+
+    fn bound(text: &str) -> f64 {
+        let (formula, structure) = formula(text);
+        least_nodes(&formula, &structure)
     }
-    Some(greatest)
+
+    #[test]
+    fn a_guard_gives_each_of_its_variables_a_part_of_the_type() {
+        assert_eq!(bound("!x, y in N: p(x) | q(y)."), 64.0);
+        assert_eq!(bound("!x, y in N: x < y => f(x) ~= f(y)."), 16.0);
+        assert_eq!(bound("!x in N: ?y in N: e(x, y)."), 64.0);
+    }
+
+    #[test]
+    fn what_may_simplify_has_no_bound() {
+        assert_eq!(bound("!x, y in N: f(x) ~= f(y)."), 0.0);
+        assert_eq!(bound("!x, y in N: x = y => e(x, y)."), 0.0);
+        assert_eq!(bound("!x in N: p(x + 1)."), 0.0);
+    }
 }

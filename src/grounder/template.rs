@@ -1,9 +1,17 @@
 //! A formula compiled once, to be instantiated for many tuples.
+//!
+//! Compiling decides all that does not depend on the tuple. Each known part becomes a condition or
+//! a term that the machine evaluates, and each inner quantifier or aggregate gets a query for the
+//! tuples that matter to it. Instantiating then walks the template and calls the builder.
+//!
+//! Invariant: an instance has no known symbol on known arguments. Instantiating is the innermost
+//! loop of grounding, so it allocates nothing for the usual cases.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::block::Block;
 use super::output::Output;
 use crate::ast::builder::{FALSE, TRUE, truth};
 use crate::ast::node::NodeId;
@@ -13,169 +21,182 @@ use crate::base::parallel::{GO, STOP};
 use crate::base::source::Span;
 use crate::logic::expression::Aggregate;
 use crate::logic::junction::Junction;
-use crate::logic::typed::{Binder, Expr, Op};
+use crate::logic::typed::{Expr, Op};
 use crate::logic::vocabulary::{SymbolId, TypeId};
-use crate::satset::Cond;
-use crate::satset::Machine;
-use crate::satset::Query;
-use crate::satset::Term;
-use crate::satset::Var;
-use crate::satset::{Lowered, Lowerer};
+use crate::satset::{Cond, Lowered, Lowerer, Machine, Query, Term, Var};
 
 pub(super) enum Template {
-    Test(Cond),
-    Known(Lowered, TypeId, Span),
+    KnownFormula(Cond),
+    KnownTerm {
+        term: Lowered,
+        ty: TypeId,
+        span: Span,
+    },
     /// A symbol that is not wholly known, on known arguments.
     Cell {
         symbol: SymbolId,
         ty: TypeId,
         indices: Vec<Term>,
+        /// That each argument is defined and in its type.
         defined: Cond,
     },
     /// The usual such case: nothing is known of the symbol, and its arguments are variables.
-    Plain {
+    PlainCell {
         symbol: SymbolId,
         vars: Vec<Var>,
         negated: bool,
     },
     Not(Box<Template>),
     Junction(Junction, Vec<Template>),
-    IfThenElse(Box<[Template; 3]>),
-    /// A junction over the tuples that matter.
-    Quantified(Junction, Arc<Query>, Box<Template>),
-    Aggregate(Aggregate, TypeId, Arc<Query>, Box<[Template; 2]>),
-    Operation(Expr, Vec<Template>),
+    IfThenElse {
+        condition: Box<Template>,
+        then: Box<Template>,
+        otherwise: Box<Template>,
+    },
+    /// The junction of the instances of `body` for the tuples of `query`.
+    Quantified {
+        junction: Junction,
+        query: Arc<Query>,
+        body: Box<Template>,
+    },
+    Aggregate(Box<AggregateTemplate>),
+    /// The operator of `source`, which needs the instances of all its operands.
+    Operation {
+        source: Expr,
+        operands: Vec<Template>,
+    },
 }
 
-/// Quantifiers of one kind that follow each other, with the known operands between them set aside.
-#[derive(Clone)]
-pub(super) struct Block {
-    junction: Junction,
-    binders: Vec<Binder>,
-    /// Known disjuncts under `∀`, or known conjuncts under `∃`.
-    guards: Vec<Expr>,
-    pub body: Expr,
-}
-
-impl Block {
-    /// `∀` or `∃` over no variables yet.
-    pub fn new(junction: Junction, body: &Expr) -> Self {
-        Self { junction, binders: Vec::new(), guards: Vec::new(), body: body.clone() }
-            .with_body(body.clone())
-    }
-
-    /// The same quantifiers and guards around another body, with those at its start taken in.
-    pub fn with_body(mut self, mut body: Expr) -> Self {
-        loop {
-            body = match (&body.op, self.junction) {
-                _ if body.known => {
-                    self.guards.push(body);
-                    return Self { body: Expr::truth(self.junction.decisive()), ..self };
-                }
-                (Op::Forall(binders), Junction::All) | (Op::Exists(binders), Junction::Any) => {
-                    self.binders.extend_from_slice(binders);
-                    body.args[0].clone()
-                }
-                (Op::Or, Junction::All) | (Op::And, Junction::Any)
-                    if body.args.iter().any(|arg| arg.known) =>
-                {
-                    self.guards.extend(body.args.iter().filter(|arg| arg.known).cloned());
-                    Expr::junction(
-                        self.junction.dual(),
-                        body.args.iter().filter(|arg| !arg.known).cloned(),
-                    )
-                }
-                _ => return Self { body, ..self },
-            };
-        }
-    }
-
-    pub fn has_variables(&self) -> bool {
-        !self.binders.is_empty()
-    }
-
-    /// The variables of the body, and the tuples of them on which it matters: for `∀` those where
-    /// it is not certainly true, and for `∃` those where it is not certainly false.
-    pub fn search(&self, lowerer: &mut Lowerer<'_>) -> Result<(Vec<Var>, Cond)> {
-        let parts: Vec<Expr> = self.guards.iter().chain([&self.body]).cloned().collect();
-        let matters = lowerer.junction(Junction::All, &parts, |lowerer, part| {
-            lowerer.possibly(part, self.junction.decisive())
-        })?;
-        // A variable that only the guards use would give the same instance again and again.
-        let (used, unused): (Vec<Var>, Vec<Var>) =
-            lowerer.vars(&self.binders)?.into_iter().partition(|var| self.body.free.has(var.slot));
-        Ok((used, lowerer.settle(Cond::exists(&unused, matters))?))
-    }
+pub(super) struct AggregateTemplate {
+    aggregate: Aggregate,
+    ty: TypeId,
+    /// The tuples that may contribute.
+    query: Arc<Query>,
+    /// The conjuncts of the condition that are not known. The query sees to the others.
+    condition: Template,
+    term: Template,
 }
 
 impl Template {
+    /// Compiles a normalised formula or term.
     pub fn compile(expr: &Expr, lowerer: &mut Lowerer<'_>) -> Result<Self> {
+        if expr.known && expr.ty == TypeId::BOOL {
+            return Ok(Self::KnownFormula(lowerer.formula(expr)?));
+        }
+        if expr.known {
+            return Ok(Self::KnownTerm { term: lowerer.term(expr)?, ty: expr.ty, span: expr.span });
+        }
         let args = &expr.args;
-        let mut compile = |arg: &Expr| Self::compile(arg, lowerer);
-        Ok(match &expr.op {
-            _ if expr.known && expr.ty == TypeId::BOOL => Self::Test(lowerer.formula(expr)?),
-            _ if expr.known => Self::Known(lowerer.term(expr)?, expr.ty, expr.span),
-            Op::Apply(symbol, table) if args.iter().all(|arg| arg.known) => {
-                let (indices, defined) = lowerer.arguments(*symbol, args)?;
-                match indices.iter().map(Term::as_variable).collect() {
-                    Some(vars) if table.is_none() && defined.as_truth() == Some(true) => {
-                        Self::Plain { symbol: *symbol, vars, negated: false }
-                    }
-                    _ => Self::Cell { symbol: *symbol, ty: expr.ty, indices, defined },
+        match &expr.op {
+            Op::Apply(symbol, _) if args.iter().all(|arg| arg.known) => {
+                Self::compile_cell(*symbol, expr, lowerer)
+            }
+            Op::Not => Ok(Self::compile(&args[0], lowerer)?.negated()),
+            Op::And | Op::Or => Self::compile_junction(expr.op.junction(), args, lowerer),
+            Op::IfThenElse => Ok(Self::IfThenElse {
+                condition: Box::new(Self::compile(&args[0], lowerer)?),
+                then: Box::new(Self::compile(&args[1], lowerer)?),
+                otherwise: Box::new(Self::compile(&args[2], lowerer)?),
+            }),
+            Op::Forall(_) | Op::Exists(_) => Self::compile_quantified(expr, lowerer),
+            Op::Aggregate(aggregate, _) => Self::compile_aggregate(*aggregate, expr, lowerer),
+            Op::Apply(..)
+            | Op::InType(_)
+            | Op::Iff
+            | Op::Compare(_)
+            | Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::Divide
+            | Op::Remainder
+            | Op::ToReal => {
+                let mut operands = Vec::new();
+                for arg in args {
+                    operands.push(Self::compile(arg, lowerer)?);
                 }
+                Ok(Self::Operation { source: expr.clone(), operands })
             }
-            Op::Not => match compile(&args[0])? {
-                Self::Plain { symbol, vars, negated } => {
-                    Self::Plain { symbol, vars, negated: !negated }
-                }
-                other => Self::Not(Box::new(other)),
-            },
-            Op::And | Op::Or => {
-                // The known operands go first, as one test, for they may spare the others.
-                let kind = expr.op.junction();
-                let known = Expr::junction(kind, args.iter().filter(|arg| arg.known).cloned());
-                let known = Some(&known).filter(|known| known.as_truth() != Some(kind.neutral()));
-                Self::Junction(
-                    kind,
-                    known
-                        .into_iter()
-                        .chain(args.iter().filter(|arg| !arg.known))
-                        .map(compile)
-                        .collect::<Result<_>>()?,
-                )
+            Op::Constant(_) | Op::Name(_) | Op::Variable(_) => unreachable!("it is known"),
+        }
+    }
+
+    fn compile_cell(
+        symbol: SymbolId,
+        application: &Expr,
+        lowerer: &mut Lowerer<'_>,
+    ) -> Result<Self> {
+        let (indices, defined) = lowerer.arguments(symbol, &application.args)?;
+        let has_table = matches!(application.op, Op::Apply(_, Some(_)));
+        if !has_table
+            && defined.as_truth() == Some(true)
+            && let Some(vars) = indices.iter().map(Term::as_variable).collect()
+        {
+            return Ok(Self::PlainCell { symbol, vars, negated: false });
+        }
+        Ok(Self::Cell { symbol, ty: application.ty, indices, defined })
+    }
+
+    fn negated(self) -> Self {
+        match self {
+            Self::PlainCell { symbol, vars, negated } => {
+                Self::PlainCell { symbol, vars, negated: !negated }
             }
-            Op::IfThenElse => Self::IfThenElse(Box::new([
-                compile(&args[0])?,
-                compile(&args[1])?,
-                compile(&args[2])?,
-            ])),
-            Op::Forall(_) | Op::Exists(_) => {
-                let block = Block::new(expr.op.junction(), expr);
-                let (vars, matters) = block.search(lowerer)?;
-                Self::Quantified(
-                    block.junction,
-                    Query::new(vars, matters),
-                    Box::new(Self::compile(&block.body, lowerer)?),
-                )
+            other => Self::Not(Box::new(other)),
+        }
+    }
+
+    fn compile_junction(
+        junction: Junction,
+        args: &[Expr],
+        lowerer: &mut Lowerer<'_>,
+    ) -> Result<Self> {
+        let mut operands = Vec::new();
+        // The known operands go first, as one test, for they may spare the others.
+        let known = Expr::junction(junction, args.iter().filter(|arg| arg.known).cloned());
+        if known.as_truth() != Some(junction.neutral()) {
+            operands.push(Self::compile(&known, lowerer)?);
+        }
+        for arg in args {
+            if !arg.known {
+                operands.push(Self::compile(arg, lowerer)?);
             }
-            Op::Aggregate(aggregate, binders) => {
-                let conjuncts =
-                    if let Op::And = args[0].op { &args[0].args[..] } else { &args[..1] };
-                let open = Expr::and(conjuncts.iter().filter(|conjunct| !conjunct.known).cloned());
-                let parts = Box::new([compile(&open)?, compile(&args[1])?]);
-                let mut selected = lowerer.possibly(&args[0], true)?;
-                if let (Aggregate::Sum, Self::Known(term, ..)) = (aggregate, &parts[1]) {
-                    selected = Cond::and([selected, term.may_be_non_zero()]);
-                }
-                Self::Aggregate(
-                    *aggregate,
-                    expr.ty,
-                    Query::new(lowerer.vars(binders)?, selected),
-                    parts,
-                )
-            }
-            _ => Self::Operation(expr.clone(), args.iter().map(compile).collect::<Result<_>>()?),
-        })
+        }
+        Ok(Self::Junction(junction, operands))
+    }
+
+    fn compile_quantified(formula: &Expr, lowerer: &mut Lowerer<'_>) -> Result<Self> {
+        let junction = formula.op.junction();
+        let block = Block::new(junction, formula);
+        let relevant = block.relevant_tuples(lowerer)?;
+        let query = Query::new(relevant.vars, relevant.condition);
+        let body = Box::new(Self::compile(&block.body, lowerer)?);
+        Ok(Self::Quantified { junction, query, body })
+    }
+
+    fn compile_aggregate(
+        aggregate: Aggregate,
+        expr: &Expr,
+        lowerer: &mut Lowerer<'_>,
+    ) -> Result<Self> {
+        let written = &expr.args[0];
+        let conjuncts = match written.op {
+            Op::And => &written.args[..],
+            _ => std::slice::from_ref(written),
+        };
+        let open = Expr::and(conjuncts.iter().filter(|conjunct| !conjunct.known).cloned());
+        let condition = Self::compile(&open, lowerer)?;
+        let term = Self::compile(&expr.args[1], lowerer)?;
+
+        let mut may_contribute = lowerer.possibly(written, true)?;
+        if aggregate == Aggregate::Sum
+            && let Self::KnownTerm { term, .. } = &term
+        {
+            may_contribute = Cond::and([may_contribute, term.may_be_non_zero()]);
+        }
+        let query = Query::new(lowerer.vars(expr.op.binders())?, may_contribute);
+        let template = AggregateTemplate { aggregate, ty: expr.ty, query, condition, term };
+        Ok(Self::Aggregate(Box::new(template)))
     }
 
     /// Builds the instance for the variables' values in `machine`.
@@ -186,12 +207,12 @@ impl Template {
         output: &mut Output<'_, '_>,
     ) -> Result<Partial> {
         match self {
-            Self::Plain { symbol, vars, negated } => {
+            Self::PlainCell { symbol, vars, negated } => {
                 let cell = output.builder.cell(*symbol, vars.iter().map(|&var| machine.get(var)));
                 Ok(Partial::total(if *negated { output.builder.not_atom(cell) } else { cell }))
             }
-            Self::Junction(kind, operands) => {
-                Self::junction(*kind, operands, machine, output).map(Partial::total)
+            Self::Junction(junction, operands) => {
+                Ok(Partial::total(Self::junction(*junction, operands, machine, output)?))
             }
             _ => self.compound(machine, output),
         }
@@ -207,13 +228,15 @@ impl Template {
         let mut junction = output.builder.open(junction);
         for operand in operands {
             let operand = operand.instantiate(machine, output)?;
-            if output.builder.add(&mut junction, operand.value) {
+            let is_decided = output.builder.add(&mut junction, operand.value);
+            if is_decided {
                 break;
             }
         }
         Ok(output.builder.close(junction))
     }
 
+    /// The cases that are too rare or too large to inline.
     fn compound<'a>(
         &'a self,
         machine: &mut Machine<'a>,
@@ -225,39 +248,38 @@ impl Template {
             Self::Cell { symbol, indices, .. } => {
                 Partial::total(output.builder.value(*symbol, &machine.indices_of(indices)?))
             }
-            Self::Test(cond) => Partial::total(truth(machine.holds(cond)?)),
-            Self::Known(term, ty, span) => {
-                output.builder.known(machine.constant(term, *ty).map_err(|error| error.at(*span))?)
+            Self::KnownFormula(cond) => Partial::total(truth(machine.holds(cond)?)),
+            Self::KnownTerm { term, ty, span } => {
+                let value = machine.constant(term, *ty).map_err(|error| error.at(*span))?;
+                output.builder.known(value)
             }
             Self::Not(operand) => {
                 let operand = operand.instantiate(machine, output)?;
                 Partial::total(output.builder.not(operand.value))
             }
-            Self::Plain { .. } | Self::Junction(..) => unreachable!("`instantiate` makes it"),
-            Self::IfThenElse(parts) => match parts[0].instantiate_apart(machine, output)?.value {
-                TRUE => parts[1].instantiate_apart(machine, output)?,
-                FALSE => parts[2].instantiate_apart(machine, output)?,
-                condition => {
-                    let (a, b) = (
-                        parts[1].instantiate_apart(machine, output)?,
-                        parts[2].instantiate_apart(machine, output)?,
-                    );
-                    output.builder.choose(condition, a, b)
+            Self::PlainCell { .. } | Self::Junction(..) => unreachable!("`instantiate` makes it"),
+            Self::IfThenElse { condition, then, otherwise } => {
+                match condition.instantiate_apart(machine, output)?.value {
+                    TRUE => then.instantiate_apart(machine, output)?,
+                    FALSE => otherwise.instantiate_apart(machine, output)?,
+                    condition => {
+                        let then = then.instantiate_apart(machine, output)?;
+                        let otherwise = otherwise.instantiate_apart(machine, output)?;
+                        output.builder.choose(condition, then, otherwise)
+                    }
                 }
-            },
-            Self::Quantified(kind, query, body) => body.quantify(*kind, query, machine, output)?,
-            Self::Aggregate(aggregate, ty, query, parts) => {
-                Self::aggregate(Gathering::new(*aggregate, *ty), query, parts, machine, output)?
             }
-            Self::Operation(expr, operands) => {
-                let mut parts = SmallVec::<[Partial; 4]>::new();
+            Self::Quantified { junction, query, body } => {
+                body.quantify(*junction, query, machine, output)?
+            }
+            Self::Aggregate(aggregate) => aggregate.instantiate(machine, output)?,
+            Self::Operation { source, operands } => {
+                let mut instances = SmallVec::<[Partial; 4]>::new();
                 for operand in operands {
-                    parts.push(operand.instantiate(machine, output)?);
+                    instances.push(operand.instantiate(machine, output)?);
                 }
-                output
-                    .builder
-                    .combine(&expr.op, expr.ty, &parts)
-                    .map_err(|error| error.at(expr.span))?
+                let combined = output.builder.combine(&source.op, source.ty, &instances);
+                combined.map_err(|error| error.at(source.span))?
             }
         })
     }
@@ -272,6 +294,7 @@ impl Template {
         self.instantiate(machine, output)
     }
 
+    /// The junction of this template's instances for the tuples of `query`.
     #[inline(never)]
     fn quantify<'a>(
         &'a self,
@@ -285,28 +308,31 @@ impl Template {
             let mark = output.builder.mark();
             let instance = self.instantiate(machine, output)?.value;
             output.instances += 1;
-            if instance <= TRUE {
+            // The nodes that were made on the way to a truth value are of no use.
+            if instance == TRUE || instance == FALSE {
                 output.builder.rewind(mark);
             }
             output.builder.check()?;
-            Ok(if output.builder.add(&mut junction, instance) { STOP } else { GO })
+            let is_decided = output.builder.add(&mut junction, instance);
+            Ok(if is_decided { STOP } else { GO })
         })?;
         Ok(Partial::total(output.builder.close(junction)))
     }
+}
 
+impl AggregateTemplate {
     #[inline(never)]
-    fn aggregate<'a>(
-        mut gathering: Gathering,
-        query: &'a Query,
-        [condition, term]: &'a [Template; 2],
+    fn instantiate<'a>(
+        &'a self,
         machine: &mut Machine<'a>,
         output: &mut Output<'_, '_>,
     ) -> Result<Partial> {
-        let _ = machine.each_tuple(query.plan(machine.runtime)?, &mut |machine| {
+        let mut gathering = Gathering::new(self.aggregate, self.ty);
+        let _ = machine.each_tuple(self.query.plan(machine.runtime)?, &mut |machine| {
             output.instances += 1;
-            let condition = condition.instantiate_apart(machine, output)?.value;
+            let condition = self.condition.instantiate_apart(machine, output)?.value;
             if condition != FALSE {
-                let term = term.instantiate_apart(machine, output)?;
+                let term = self.term.instantiate_apart(machine, output)?;
                 output.builder.gather(&mut gathering, condition, term)?;
             }
             Ok(GO)

@@ -17,14 +17,12 @@ use crate::logic::theory::{Checked, Theory};
 use crate::logic::typed::{Binder, Expr, Op};
 use crate::logic::value::Constant;
 use crate::logic::vocabulary::{SymbolId, TypeId};
-use crate::satset::Cond;
-use crate::satset::Lowerer;
-use crate::satset::Planner;
+use crate::satset::{Cond, Lowerer, Planner};
 
 /// The most warnings for one sentence.
 const MAX_WARNINGS: usize = 50;
 /// How many operands on each side of one are tried as its guards.
-const REACH: usize = 32;
+const GUARD_REACH: usize = 32;
 /// The steps that each node of a sentence adds to the allowance.
 const STEPS_PER_NODE: u64 = 1 << 10;
 /// The steps that each row of a table adds to the allowance of a sentence that reads it.
@@ -45,12 +43,30 @@ struct Suspect {
 }
 
 enum Cause {
-    OutsideType(SymbolId, TypeId),
+    /// An argument of `symbol` is not in `ty`, where it should be.
+    OutsideType {
+        symbol: SymbolId,
+        ty: TypeId,
+    },
     ZeroDivisor,
+    /// A minimum or maximum has no elements.
     EmptyAggregate,
 }
 
-pub(super) struct WarningSearch<'a> {
+/// A node on the way from the sentence to the current one.
+#[derive(Clone)]
+struct Ancestor {
+    node: Expr,
+    /// The position of the operand that leads on.
+    operand: usize,
+}
+
+struct Finding {
+    span: Span,
+    warning: Diagnostic,
+}
+
+pub(super) struct WarningFinder<'a> {
     theory: &'a Theory,
     structure: &'a Structure,
     lowerer: Lowerer<'a>,
@@ -58,14 +74,14 @@ pub(super) struct WarningSearch<'a> {
     meter: Meter<'a>,
     /// The variables at the current node.
     scope: Vec<Binder>,
-    /// The nodes around the current one, each with the position of the operand that leads to it.
-    around: Vec<(Expr, usize)>,
+    /// The outermost first.
+    ancestors: Vec<Ancestor>,
     /// For the current sentence.
-    found: Vec<(Span, Diagnostic)>,
+    found: Vec<Finding>,
     warnings: Vec<Diagnostic>,
 }
 
-impl<'a> WarningSearch<'a> {
+impl<'a> WarningFinder<'a> {
     /// `runtime` is [for side work](Runtime::for_side_work).
     pub fn new(theory: &'a Theory, structure: &'a Structure, runtime: &'a Runtime) -> Self {
         Self {
@@ -75,7 +91,7 @@ impl<'a> WarningSearch<'a> {
             runtime,
             meter: runtime.meter(),
             scope: Vec::new(),
-            around: Vec::new(),
+            ancestors: Vec::new(),
             found: Vec::new(),
             warnings: theory.warnings().to_vec(),
         }
@@ -96,7 +112,7 @@ impl<'a> WarningSearch<'a> {
                 }
             }
         }
-        for (_, warning) in self.found.drain(..) {
+        for Finding { warning, .. } in self.found.drain(..) {
             self.warnings.push(self.theory.sentences()[index].place_warning(warning));
         }
         Ok(())
@@ -106,13 +122,18 @@ impl<'a> WarningSearch<'a> {
         if !self.has_suspect(formula) {
             return Ok(());
         }
-        let tables = formula.symbols().filter_map(|symbol| self.structure.table(symbol));
-        let rows = tables.map(|table| table.listed_len()).max().unwrap_or(0);
-        let steps = STEPS_PER_NODE * formula.size as u64 + STEPS_PER_ROW * rows as u64;
+        let mut most_rows = 0;
+        for symbol in formula.symbols() {
+            if let Some(table) = self.structure.table(symbol) {
+                most_rows = most_rows.max(table.listed_len());
+            }
+        }
+        let steps = STEPS_PER_NODE * formula.size as u64 + STEPS_PER_ROW * most_rows as u64;
         self.runtime.budget.allow_steps(steps);
         self.walk(&formula.with_tables(self.structure).normalised())
     }
 
+    /// The ways in which `node` itself can be undefined.
     fn suspects(&self, node: &Expr) -> Vec<Suspect> {
         match &node.op {
             Op::Apply(symbol, _) => self.suspect_arguments(*symbol, &node.args),
@@ -129,13 +150,31 @@ impl<'a> WarningSearch<'a> {
                 let is_undefined = Expr::exists(binders, node.args[0].clone()).negated();
                 vec![Suspect { span: node.span, is_undefined, cause: Cause::EmptyAggregate }]
             }
-            _ => Vec::new(),
+            Op::Constant(_)
+            | Op::Name(_)
+            | Op::Variable(_)
+            | Op::InType(_)
+            | Op::Not
+            | Op::And
+            | Op::Or
+            | Op::Iff
+            | Op::IfThenElse
+            | Op::Compare(_)
+            | Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::ToReal
+            | Op::Forall(_)
+            | Op::Exists(_)
+            | Op::Aggregate(Aggregate::Count | Aggregate::Sum, _) => Vec::new(),
         }
     }
 
     fn suspect_arguments(&self, symbol: SymbolId, args: &[Expr]) -> Vec<Suspect> {
         let mut suspects = Vec::new();
-        for (arg, &ty) in args.iter().zip(self.structure.vocabulary().symbol(symbol).arguments()) {
+        let types = self.structure.vocabulary().symbol(symbol).arguments();
+        for (arg, &ty) in args.iter().zip(types) {
             let is_element = match (&arg.op, self.structure.domain(ty)) {
                 (Op::Constant(value), Some(domain)) => domain.position(*value).is_some(),
                 _ => arg.ty == ty,
@@ -143,7 +182,7 @@ impl<'a> WarningSearch<'a> {
             if !is_element {
                 let is_in = |ty| Expr::formula(Op::InType(ty), vec![arg.clone()]);
                 let is_undefined = Expr::and([is_in(arg.ty.widened()), is_in(ty).negated()]);
-                let cause = Cause::OutsideType(symbol, ty);
+                let cause = Cause::OutsideType { symbol, ty };
                 suspects.push(Suspect { span: arg.span, is_undefined, cause });
             }
         }
@@ -154,6 +193,7 @@ impl<'a> WarningSearch<'a> {
         expr.descendants().any(|node| !self.suspects(node).is_empty())
     }
 
+    /// Investigates the suspects in `node`, innermost first.
     fn walk(&mut self, node: &Expr) -> Result<()> {
         // To ask whether a term is in a type is to guard it.
         if matches!(node.op, Op::InType(_)) || self.found.len() >= MAX_WARNINGS {
@@ -161,10 +201,10 @@ impl<'a> WarningSearch<'a> {
         }
         let outer = self.scope.len();
         self.scope.extend_from_slice(node.op.binders());
-        for (at, arg) in node.args.iter().enumerate() {
-            self.around.push((node.clone(), at));
+        for (operand, arg) in node.args.iter().enumerate() {
+            self.ancestors.push(Ancestor { node: node.clone(), operand });
             self.walk(arg)?;
-            self.around.pop();
+            self.ancestors.pop();
         }
         self.scope.truncate(outer);
         for suspect in self.suspects(node) {
@@ -173,16 +213,18 @@ impl<'a> WarningSearch<'a> {
         Ok(())
     }
 
+    /// Adds a warning if the suspect is undefined somewhere, and that can be found in time.
     fn investigate(&mut self, suspect: &Suspect) -> Result<()> {
         let has_place = suspect.span != Span::default();
-        let is_reported = has_place && self.found.iter().any(|(span, _)| *span == suspect.span);
+        let is_reported = has_place && self.found.iter().any(|found| found.span == suspect.span);
         if is_reported || !suspect.is_undefined.known || !self.runtime.budget.has_steps() {
             return Ok(());
         }
         match self.witness(&suspect.is_undefined) {
             Ok(Some(tuple)) => {
                 let message = self.describe(&suspect.cause, &tuple);
-                self.found.push((suspect.span, Diagnostic::warning(message, suspect.span, HELP)));
+                let warning = Diagnostic::warning(message, suspect.span, HELP);
+                self.found.push(Finding { span: suspect.span, warning });
                 Ok(())
             }
             Ok(None) => Ok(()),
@@ -201,40 +243,68 @@ impl<'a> WarningSearch<'a> {
         if conditions[0].as_truth() == Some(false) {
             return Ok(None);
         }
-        for level in 0..self.around.len() {
-            let (node, at) = self.around[level].clone();
-            self.add_guards(&node, at, &mut conditions)?;
+        for depth in 0..self.ancestors.len() {
+            let Ancestor { node, operand } = self.ancestors[depth].clone();
+            self.add_guards(&node, operand, &mut conditions)?;
         }
         let vars = self.lowerer.vars(&self.scope)?;
         let tuple = Planner::new(self.runtime).first(&vars, &Cond::and(conditions))?;
         Ok(tuple.map(|tuple| tuple.to_vec()))
     }
 
-    /// Adds what must hold for the operand of `node` at `at` to matter.
-    fn add_guards(&mut self, node: &Expr, at: usize, conditions: &mut Vec<Cond>) -> Result<()> {
-        let (nearby, truth) = match node.op {
+    /// Adds what must hold for the operand of `node` at position `operand` to matter.
+    fn add_guards(
+        &mut self,
+        node: &Expr,
+        operand: usize,
+        conditions: &mut Vec<Cond>,
+    ) -> Result<()> {
+        // The operands that guard it, and the truth that they must have.
+        let (guards, truth) = match node.op {
             Op::And | Op::Or => {
-                let end = node.args.len().min(at + 1 + REACH);
-                (at.saturating_sub(REACH)..end, matches!(node.op, Op::And))
+                let start = operand.saturating_sub(GUARD_REACH);
+                let end = node.args.len().min(operand + 1 + GUARD_REACH);
+                (start..end, node.op.junction().neutral())
             }
-            Op::IfThenElse | Op::Aggregate(..) if at > 0 => (0..1, at == 1),
-            _ => return Ok(()),
+            // The condition is first. It selects the second operand, or else the third.
+            Op::IfThenElse | Op::Aggregate(..) => (0..1, operand == 1),
+            Op::Constant(_)
+            | Op::Name(_)
+            | Op::Variable(_)
+            | Op::Apply(..)
+            | Op::InType(_)
+            | Op::Not
+            | Op::Iff
+            | Op::Compare(_)
+            | Op::Sum
+            | Op::Product
+            | Op::Negate
+            | Op::Abs
+            | Op::Divide
+            | Op::Remainder
+            | Op::ToReal
+            | Op::Forall(_)
+            | Op::Exists(_) => return Ok(()),
         };
-        for other in nearby.filter(|&other| other != at) {
+        for other in guards {
+            if other == operand {
+                continue;
+            }
             let guard = &node.args[other];
             self.meter.spend(GUARD_NODE_STEPS * guard.size)?;
             // Two undefined operands must not hide each other, so a later one has to be safe.
-            if other < at || !self.has_suspect(guard) {
+            if other < operand || !self.has_suspect(guard) {
                 conditions.push(self.lowerer.possibly(guard, truth)?);
             }
         }
         Ok(())
     }
 
+    /// The message, with `tuple` as the values of the variables in scope.
     fn describe(&self, cause: &Cause, tuple: &[u32]) -> String {
         let vocabulary = self.structure.vocabulary();
         let mut message = match *cause {
-            Cause::OutsideType(symbol, ty) => {
+            Cause::OutsideType { symbol, ty } => {
                 let symbol = vocabulary.symbol(symbol).name();
                 format!("this argument of `{symbol}` is outside `{}`", vocabulary.type_name(ty))
             }

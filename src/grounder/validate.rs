@@ -1,8 +1,8 @@
 //! Checking a theory against a structure without grounding it.
 
-use super::definitions;
+use super::definitions::reduce::check_supported;
 use super::limits::within_limits;
-use super::undefined::WarningSearch;
+use super::undefined::WarningFinder;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::options::Options;
@@ -36,15 +36,15 @@ pub fn validate_with(
     within_limits(theory, options, |runtime| {
         let sentences = resolve_theory(theory, structure)?;
         let side_runtime = runtime.for_side_work();
-        let mut search = WarningSearch::new(theory, structure, &side_runtime);
+        let mut finder = WarningFinder::new(theory, structure, &side_runtime);
         side_runtime.budget.allow_steps(WARNING_STEPS);
         for (index, sentence) in sentences.iter().enumerate() {
             runtime.begin(index, sentences.len(), Phase::Instantiating);
             let blamed = |error| blame(error, index, theory, structure);
             runtime.poll().map_err(blamed)?;
-            definitions::check(sentence, structure).map_err(blamed)?;
-            search.examine(index, sentence).map_err(blamed)?;
+            check_supported(sentence, structure).map_err(blamed)?;
+            finder.examine(index, sentence).map_err(blamed)?;
         }
-        Ok(search.into_warnings())
+        Ok(finder.into_warnings())
     })
 }

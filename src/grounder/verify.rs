@@ -1,23 +1,25 @@
 //! Checking that a structure satisfies a theory.
+//!
+//! Every symbol is known, so each definition is computed and compared with the tables, and each
+//! formula is a search for a counterexample.
 
 use std::fmt;
 
-use super::Method;
-use super::definitions::reduce;
+use super::definitions::reduce::{Failure, Witness, reduce};
 use super::limits::within_limits;
+use super::method::Method;
 use crate::base::diagnostic::abridged;
 use crate::base::error::{Error, Result};
 use crate::base::options::Options;
 use crate::base::progress::Phase;
+use crate::base::runtime::Runtime;
 use crate::logic::expression::Variable;
 use crate::logic::resolve::resolve_theory;
 use crate::logic::structure::Structure;
 use crate::logic::theory::Theory;
 use crate::logic::typed::{Binder, Expr, Op};
 use crate::logic::value::Value;
-use crate::satset::Cond;
-use crate::satset::Lowerer;
-use crate::satset::Planner;
+use crate::satset::{Cond, Lowerer, Planner};
 use crate::syntax::blame::blame;
 
 /// A sentence that a structure does not satisfy. It displays as the sentence with its variables' values.
@@ -44,9 +46,12 @@ impl<'a> Violation<'a> {
 impl fmt::Display for Violation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}` fails", self.text)?;
-        self.values.iter().enumerate().try_for_each(|(at, (variable, value))| {
-            write!(f, "{} {} = {value}", if at == 0 { " for" } else { "," }, variable.name())
-        })
+        let mut separator = " for";
+        for (variable, value) in &self.values {
+            write!(f, "{separator} {} = {value}", variable.name())?;
+            separator = ",";
+        }
+        Ok(())
     }
 }
 
@@ -84,73 +89,91 @@ pub fn verify_with<'a>(
     if model.vocabulary().adds_only_helpers_to(theory.vocabulary()) {
         structure = structure.restricted_to(theory.vocabulary());
     }
-    let structure = &structure;
     within_limits(theory, options, |runtime| {
-        let (sentences, vocabulary) = (resolve_theory(theory, structure)?, theory.vocabulary());
-        for symbol in vocabulary.symbols().filter(|&symbol| !structure.is_known(symbol)) {
-            if !structure.shape(symbol)?.contains(&0) {
-                return Err(Error::structure(format!(
-                    "the structure is not complete: `{}` is not wholly known",
-                    vocabulary.symbol(symbol).name()
-                )));
-            }
+        let Some(failure) = first_failure(theory, &structure, runtime)? else { return Ok(None) };
+        let mut values = Vec::new();
+        for (binder, index) in failure.witness {
+            values.push((binder.variable(), model.element(binder.ty, index)));
         }
-        let reduced =
-            reduce(Method::BitVec, theory, &sentences, structure.clone().completed()?, runtime)?;
-        let mut lowerer = Lowerer::new(structure, runtime);
-        for (index, formula) in reduced.formulas.iter().enumerate() {
-            runtime.begin(index, sentences.len(), Phase::Instantiating);
-            runtime.poll().map_err(|error| blame(error, index, theory, structure))?;
-            let witness = match reduced.failure.as_ref().filter(|failure| failure.sentence == index)
-            {
-                Some(failure) => Some(failure.at.clone()),
-                None => witness(formula, &[], &[], &mut lowerer)
-                    .map_err(|error| blame(error, index, theory, structure))?,
-            };
-            if let Some(witness) = witness {
-                let values = witness
-                    .into_iter()
-                    .map(|(binder, at)| (binder.variable(), model.element(binder.ty, at)))
-                    .collect();
-                return Ok(Some(Violation {
-                    sentence: index,
-                    text: abridged(theory.sentences()[index].display(vocabulary)),
-                    values,
-                }));
-            }
-        }
-        Ok(None)
+        let text = abridged(theory.sentences()[failure.sentence].display(theory.vocabulary()));
+        Ok(Some(Violation { sentence: failure.sentence, text, values }))
     })
 }
 
-/// Values of `binders`, and of the universal variables further in, for which `formula` and all `others` fail.
-fn witness(
+fn first_failure(
+    theory: &Theory,
+    structure: &Structure,
+    runtime: &Runtime,
+) -> Result<Option<Failure>> {
+    let sentences = resolve_theory(theory, structure)?;
+    require_complete(structure)?;
+    let completed = structure.clone().completed()?;
+    let reduced = reduce(Method::BitVec, theory, &sentences, completed, runtime)?;
+    let mut lowerer = Lowerer::new(structure, runtime);
+    for (index, formula) in reduced.formulas.iter().enumerate() {
+        let blamed = |error| blame(error, index, theory, structure);
+        runtime.begin(index, sentences.len(), Phase::Instantiating);
+        runtime.poll().map_err(blamed)?;
+        if reduced.failure.as_ref().is_some_and(|failure| failure.sentence == index) {
+            return Ok(reduced.failure);
+        }
+        if let Some(witness) = counterexample(formula, &[], &[], &mut lowerer).map_err(blamed)? {
+            return Ok(Some(Failure { sentence: index, witness }));
+        }
+    }
+    Ok(None)
+}
+
+/// Fails if a symbol has a tuple without a value.
+fn require_complete(structure: &Structure) -> Result<()> {
+    let vocabulary = structure.vocabulary();
+    for symbol in vocabulary.symbols() {
+        if !structure.is_known(symbol) && !structure.shape(symbol)?.contains(&0) {
+            return Err(Error::structure(format!(
+                "the structure is not complete: `{}` is not wholly known",
+                vocabulary.symbol(symbol).name()
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Values for which `∀ binders: formula ∨ disjuncts` fails.
+///
+/// It moves as many universal quantifiers of `formula` to the front as it can, so that the answer
+/// names their variables too.
+fn counterexample(
     formula: &Expr,
     binders: &[Binder],
-    others: &[Expr],
+    disjuncts: &[Expr],
     lowerer: &mut Lowerer<'_>,
-) -> Result<Option<Vec<(Binder, u32)>>> {
-    let is_universal = |arg: &Expr| matches!(arg.op, Op::Forall(_));
-    match (&formula.op, formula.args.iter().rposition(is_universal)) {
+) -> Result<Option<Witness>> {
+    let args = &formula.args;
+    let last_universal = args.iter().rposition(|arg| matches!(arg.op, Op::Forall(_)));
+    match (&formula.op, last_universal) {
         (Op::Forall(inner), _) => {
-            witness(&formula.args[0], &[binders, inner].concat(), others, lowerer)
+            counterexample(&args[0], &[binders, inner].concat(), disjuncts, lowerer)
         }
-        (Op::And, Some(_)) => formula
-            .args
-            .iter()
-            .find_map(|conjunct| witness(conjunct, binders, others, lowerer).transpose())
-            .transpose(),
-        (Op::Or, Some(at)) => witness(
-            &formula.args[at],
-            binders,
-            &[others, &formula.args[..at], &formula.args[at + 1..]].concat(),
-            lowerer,
-        ),
+        (Op::And, Some(_)) => {
+            for conjunct in args {
+                if let Some(witness) = counterexample(conjunct, binders, disjuncts, lowerer)? {
+                    return Ok(Some(witness));
+                }
+            }
+            Ok(None)
+        }
+        (Op::Or, Some(position)) => {
+            let others = [disjuncts, &args[..position], &args[position + 1..]].concat();
+            counterexample(&args[position], binders, &others, lowerer)
+        }
         _ => {
-            let failing =
-                others.iter().chain([formula]).map(|part| Ok(lowerer.formula(part)?.not()));
-            let failing = Cond::and(failing.collect::<Result<Vec<_>>>()?);
-            let tuple = Planner::new(lowerer.runtime).first(&lowerer.vars(binders)?, &failing)?;
+            let mut all_fail = Vec::new();
+            for disjunct in disjuncts {
+                all_fail.push(lowerer.formula(disjunct)?.not());
+            }
+            all_fail.push(lowerer.formula(formula)?.not());
+            let all_fail = Cond::and(all_fail);
+            let tuple = Planner::new(lowerer.runtime).first(&lowerer.vars(binders)?, &all_fail)?;
             Ok(tuple.map(|tuple| binders.iter().cloned().zip(tuple).collect()))
         }
     }

@@ -1,107 +1,192 @@
-//! Telling whether a program is really recursive. Rules over time steps, or along known edges that
-//! have no cycle, are not: no atom depends on itself, and their completion has the one right model.
+//! Telling whether any atom of a program can depend on itself.
+//!
+//! Rules over time steps, or along known edges that have no cycle, are recursive only on the face
+//! of it. Their completion has the well-founded model as its one model, so they need no levels
+//! (Apt and Bezem, *Acyclic programs*, 1991).
+//!
+//! This builds the graph from each ground atom to those in its bodies. An edge is left out only
+//! where the known operands around the atom decide the body without it.
+//!
+//! Invariant: the answer "acyclic" is certain. In doubt the answer is no, and the levels are kept.
 
 use hashbrown::HashMap;
 
-use super::component::strongly_connected;
-use super::program::Program;
+use super::graph::strongly_connected;
+use super::program::{Form, OwnLiteral, Predicate, Program};
 use crate::base::error::Result;
 use crate::base::runtime::Runtime;
 use crate::bits::{Indices, RelationBuilder};
-use crate::grounder::Method;
-use crate::logic::typed::{Binder, Expr, Op, SLOTS, Slot};
+use crate::grounder::method::Method;
+use crate::logic::junction::Junction;
+use crate::logic::typed::{Binder, Expr, SLOTS, Slot};
 
-/// The most dependencies between atoms that are looked at. Beyond it the levels are simply kept.
+/// The most dependencies between atoms that are looked at.
 const MAX_EDGES: usize = 1 << 21;
+/// About the steps that it takes to add an edge to the graph.
+const STEPS_PER_EDGE: usize = 16;
 
-/// An atom of a predicate in a body, with the variables around it and the known conjuncts beside it.
-struct Use<'a> {
-    predicate: usize,
-    atom: &'a Expr,
+pub(super) fn is_acyclic(program: &Program, method: Method, runtime: &Runtime) -> Result<bool> {
+    let structure = &program.structure;
+    let mut meter = runtime.meter();
+    let mut evaluator = method.evaluator(structure, runtime);
+    let mut graph = AtomGraph::default();
+    let mut edge_count = 0;
+    for (position, predicate) in program.predicates.iter().enumerate() {
+        for dependency in dependencies(program, predicate) {
+            let Some(query) = dependency.edge_query(program, predicate) else { return Ok(false) };
+            let target = dependency.literal.predicate;
+            let mut shape = structure.shape(predicate.id)?;
+            shape.extend_from_slice(&structure.shape(program.predicates[target].id)?);
+            let mut edges = RelationBuilder::new(&shape, &runtime.budget);
+            evaluator.collect(&query.binders, &query.formula, &mut edges)?;
+            let edges = edges.finish()?;
+
+            edge_count += edges.len();
+            if edge_count > MAX_EDGES {
+                return Ok(false);
+            }
+            for edge in edges.tuples() {
+                meter.spend(STEPS_PER_EDGE)?;
+                let (head_tuple, body_tuple) = edge.split_at(predicate.head.len());
+                let from = graph.node(position, head_tuple);
+                let to = graph.node(target, body_tuple);
+                if from == to {
+                    return Ok(false);
+                }
+                graph.edges[from].push(to);
+            }
+        }
+    }
+    // No atom has an edge to itself, so there is a cycle only if two atoms share a component.
+    Ok(strongly_connected(&graph.edges).len() == graph.edges.len())
+}
+
+/// The ground atoms that are at an end of some edge.
+#[derive(Default)]
+struct AtomGraph {
+    /// The node of each atom, by the position of its predicate and its tuple.
+    nodes: HashMap<(usize, Indices), usize>,
+    edges: Vec<Vec<usize>>,
+}
+
+impl AtomGraph {
+    fn node(&mut self, predicate: usize, tuple: &[u32]) -> usize {
+        let node = *self.nodes.entry((predicate, tuple.into())).or_insert(self.edges.len());
+        if node == self.edges.len() {
+            self.edges.push(Vec::new());
+        }
+        node
+    }
+}
+
+/// What surrounds a part of a body.
+#[derive(Clone)]
+struct Context {
+    /// The variables in scope, besides those of the head.
     binders: Vec<Binder>,
+    /// Known formulas that must all hold for the part to matter.
     guards: Vec<Expr>,
 }
 
-fn uses<'a>(
-    program: &Program,
-    body: &'a Expr,
-    binders: &[Binder],
-    guards: &[Expr],
-    found: &mut Vec<Use<'a>>,
-) {
-    match (&body.op, program.of_atom(body)) {
-        _ if body.known => {}
-        (_, Some(predicate)) => found.push(Use {
-            predicate,
-            atom: body,
-            binders: binders.to_vec(),
-            guards: guards.to_vec(),
-        }),
-        (Op::And | Op::Or | Op::Not | Op::Forall(_) | Op::Exists(_), _) => {
-            let known = body.args.iter().filter(|arg| arg.known);
-            let beside =
-                known.map(|arg| if let Op::Or = body.op { arg.negated() } else { arg.clone() });
-            let (binders, guards): (_, Vec<_>) = (
-                [binders, body.op.binders()].concat(),
-                guards.iter().cloned().chain(beside).collect(),
-            );
-            body.args.iter().for_each(|arg| uses(program, arg, &binders, &guards, found));
+/// A literal of one of the program's predicates, in the body of a rule.
+struct Dependency<'a> {
+    literal: OwnLiteral<'a>,
+    context: Context,
+}
+
+/// A known formula whose satisfying set is the edges of one dependency.
+struct EdgeQuery {
+    /// The arguments of the head, and then those of the atom in the body.
+    binders: Vec<Binder>,
+    formula: Expr,
+}
+
+impl Dependency<'_> {
+    /// For a dependency in a rule for `predicate`. It is `None` if the edges cannot be listed: an
+    /// argument is not known, or there are no slots left.
+    fn edge_query(&self, program: &Program, predicate: &Predicate) -> Option<EdgeQuery> {
+        let args = self.literal.args;
+        let target = &program.predicates[self.literal.predicate];
+        if args.iter().any(|arg| !arg.known) || program.free_slot + target.head.len() > SLOTS {
+            return None;
         }
-        _ => {}
+        let mut binders = predicate.head.clone();
+        let mut conjuncts = self.context.guards.clone();
+        for (offset, (binder, arg)) in target.head.iter().zip(args).enumerate() {
+            let fresh = Binder { slot: (program.free_slot + offset) as Slot, ..binder.clone() };
+            conjuncts.push(Expr::equal(Expr::variable(&fresh), arg.clone()));
+            binders.push(fresh);
+        }
+        let formula = Expr::exists(&self.context.binders, Expr::and(conjuncts));
+        Some(EdgeQuery { binders, formula })
     }
 }
 
-pub(super) fn is_acyclic(program: &Program, method: Method, runtime: &Runtime) -> Result<bool> {
-    let (structure, mut meter) = (&program.structure, runtime.meter());
-    let mut evaluator = method.evaluator(structure, runtime);
-    let (mut numbers, mut edges, mut count) =
-        (HashMap::<(usize, Indices), usize>::new(), Vec::<Vec<usize>>::new(), 0);
-    for (from, predicate) in program.predicates.iter().enumerate() {
-        let mut found = Vec::new();
-        predicate
-            .clauses
-            .iter()
-            .for_each(|clause| uses(program, &clause.body, &clause.locals, &[], &mut found));
-        for Use { predicate: to, atom, binders, guards } in found {
-            let target = &program.predicates[to];
-            if atom.args.iter().any(|arg| !arg.known)
-                || program.free_slot + target.head.len() > SLOTS
-            {
-                return Ok(false);
-            }
-            let copies: Vec<Binder> = (program.free_slot as Slot..)
-                .zip(&target.head)
-                .map(|(slot, binder)| Binder { slot, ..binder.clone() })
-                .collect();
-            let equalities = copies
-                .iter()
-                .zip(&atom.args)
-                .map(|(copy, arg)| Expr::equal(Expr::variable(copy), arg.clone()));
-            let depends = Expr::exists(&binders, Expr::and(guards.into_iter().chain(equalities)));
-            let mut pairs = RelationBuilder::new(
-                &[structure.shape(predicate.id)?, structure.shape(target.id)?].concat(),
-                &runtime.budget,
-            );
-            evaluator.collect(&[&predicate.head[..], &copies].concat(), &depends, &mut pairs)?;
-            let pairs = pairs.finish()?;
-            count += pairs.len();
-            if count > MAX_EDGES {
-                return Ok(false);
-            }
-            for pair in pairs.tuples() {
-                meter.spend(16)?;
-                let (head, body) = pair.split_at(predicate.head.len());
-                let [head, body] = [(from, head), (to, body)].map(|(predicate, tuple)| {
-                    let next = numbers.len();
-                    *numbers.entry((predicate, tuple.into())).or_insert(next)
-                });
-                if head == body {
-                    return Ok(false);
+fn dependencies<'a>(program: &Program, predicate: &'a Predicate) -> Vec<Dependency<'a>> {
+    let mut found = Vec::new();
+    for rule in &predicate.rules {
+        let context = Context { binders: rule.locals.clone(), guards: Vec::new() };
+        collect_dependencies(program, &rule.body, &context, &mut found);
+    }
+    found
+}
+
+fn collect_dependencies<'a>(
+    program: &Program,
+    body: &'a Expr,
+    context: &Context,
+    found: &mut Vec<Dependency<'a>>,
+) {
+    match program.form(body) {
+        Form::Known | Form::Other => {}
+        Form::Own(literal) => found.push(Dependency { literal, context: context.clone() }),
+        Form::Junction(junction, operands) => {
+            let mut inside = context.clone();
+            for operand in operands {
+                if operand.known {
+                    inside.guards.push(match junction {
+                        Junction::All => operand.clone(),
+                        Junction::Any => operand.negated(),
+                    });
                 }
-                edges.resize_with(numbers.len(), Vec::new);
-                edges[head].push(body);
+            }
+            for operand in operands {
+                collect_dependencies(program, operand, &inside, found);
+            }
+        }
+        Form::Quantified(_, binders, inner) => {
+            let mut inside = context.clone();
+            inside.binders.extend_from_slice(binders);
+            collect_dependencies(program, inner, &inside, found);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_acyclic;
+    use crate::grounder::definitions::component::components;
+    use crate::grounder::definitions::translate::translate;
+    use crate::grounder::fixture::{runtime, sentence};
+    use crate::grounder::method::Method;
+
+    #[test]
+    fn only_known_guards_and_arguments_rule_out_a_cycle() {
+        for (body, expected) in [
+            ("q(x) & ~p(x - 1)", true),
+            ("?y in N: y < x & e(x, y) & p(y)", true),
+            ("!y in N: y >= x | p(y)", true),
+            ("?y in N: y =< x & p(y)", false),
+            ("?y in N: y ~= x & p(y)", false),
+            ("?y in N: e(x, y) & p(y)", false),
+            ("p(f(x))", false),
+        ] {
+            let (definition, structure) = sentence(&format!("{{ !x in N: p(x) <- {body}. }}"));
+            let component = &components(&definition, &structure).unwrap()[0];
+            let program = translate(component, &structure, &mut structure.clone()).unwrap();
+            for method in [Method::BitVec, Method::Naive] {
+                assert_eq!(is_acyclic(&program, method, &runtime()).unwrap(), expected, "{body}");
             }
         }
     }
-    Ok(strongly_connected(&edges).len() == edges.len())
 }

@@ -1,206 +1,231 @@
 //! Splitting a definition into the sets of symbols that depend on each other.
 //!
-//! A total well-founded model of the whole is one of each part, so the parts stand alone.
+//! A symbol depends on those in the bodies of its rules. A *component* is a strongly connected
+//! component of that graph, with the rules for its symbols. A structure is a total well-founded
+//! model of the whole definition exactly if it is one of each component (the modularity theorem of
+//! Denecker and Ternovska). So the components stand alone: one can be computed while another is
+//! encoded, and each pays only for the kind of [`Recursion`] that it has itself.
 
 use hashbrown::HashMap;
 
-use super::clause::Clause;
+use super::graph::strongly_connected;
+use super::occurrence::{Occurrence, occurrences};
+use super::rule::RectifiedRule;
 use crate::base::error::{Error, Result};
+use crate::logic::check::CheckedRule;
 use crate::logic::structure::Structure;
 use crate::logic::theory::{Checked, Semantics};
-use crate::logic::typed::{Binder, Expr, Op};
-use crate::logic::vocabulary::{SymbolId, TypeId};
+use crate::logic::typed::Binder;
+use crate::logic::vocabulary::{SymbolId, Vocabulary};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How the bodies of a component use its own symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Recursion {
+    /// They do not, so the component has one symbol.
     None,
-    /// Read as a completion, which may have several models.
+    /// In any way, but the author asked for the completion. That may have several models.
     Circular,
+    /// Only positively.
     Positive,
+    /// Negatively too.
     ThroughNegation,
 }
 
 pub(super) struct Component {
-    /// Sorted, as are the parameters.
+    /// The symbols that it defines, sorted.
     pub symbols: Vec<SymbolId>,
-    /// The other symbols that the clauses use.
+    /// The other symbols that its rules use, sorted.
     pub parameters: Vec<SymbolId>,
-    pub clauses: Vec<Clause>,
+    /// Sorted by symbol, and otherwise as they are written.
+    pub rules: Vec<RectifiedRule>,
     pub recursion: Recursion,
 }
 
-/// Where in a body a symbol stands.
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Positive,
-    Negative,
-    /// Beside `<=>`, or in the condition of an `if` between formulas.
-    Both,
-    /// In a formula inside a term. A function is then read once it has its value, and is not negated.
-    InTerm,
-    Aggregate,
-}
-
-fn occurrences<'a>(
-    expr: &'a Expr,
-    place: Place,
-    visit: &mut impl FnMut(SymbolId, &'a Expr, Place),
-) {
-    if let Op::Apply(symbol, _) = expr.op {
-        visit(symbol, expr, place);
-    }
-    for (at, arg) in expr.args.iter().enumerate() {
-        let inner = match (&expr.op, place) {
-            (Op::Aggregate(..), _) | (_, Place::Aggregate) => Place::Aggregate,
-            (Op::Not, Place::Positive) => Place::Negative,
-            (Op::Not, Place::Negative) => Place::Positive,
-            (Op::Not | Op::And | Op::Or | Op::Forall(_) | Op::Exists(_), _)
-            | (_, Place::InTerm) => place,
-            (Op::IfThenElse, _) if at > 0 => place,
-            (Op::Iff | Op::IfThenElse, _) if expr.ty == TypeId::BOOL => Place::Both,
-            (_, Place::Positive) if arg.ty == TypeId::BOOL => Place::InTerm,
-            _ if arg.ty == TypeId::BOOL => Place::Both,
-            _ => place,
-        };
-        occurrences(arg, inner, visit);
-    }
-}
-
-/// The parts of a definition, or the ways to read an equivalence as one.
+/// The components of a definition, each after those that it depends on. For a formula, the ways
+/// to read it as a definition, which are usually none.
 pub(super) fn components(sentence: &Checked, structure: &Structure) -> Result<Vec<Component>> {
     let vocabulary = structure.vocabulary();
-    let (rules, semantics) = match sentence {
+    let mut components = Vec::new();
+    match sentence {
         Checked::Formula(formula) => {
-            let clauses = Clause::from_equivalence(formula, vocabulary);
-            return clauses
-                .into_iter()
-                .map(|clause| Component::new(vec![clause], Semantics::Completion, structure))
-                .collect();
+            for rule in RectifiedRule::from_equivalence(formula, vocabulary) {
+                components.push(Component::new(vec![rule], Semantics::Completion, vocabulary)?);
+            }
         }
-        Checked::Definition(rules, semantics) => (rules, *semantics),
-    };
-    let (mut numbers, mut groups) = (HashMap::new(), Vec::<Vec<Clause>>::new());
-    for rule in rules {
-        let number = *numbers.entry(rule.symbol).or_insert(groups.len());
-        groups.resize_with(groups.len().max(number + 1), Vec::new);
-        groups[number].push(Clause::from_rule(rule, vocabulary));
+        Checked::Definition(rules, semantics) => {
+            for group in group_by_recursion(rules, vocabulary) {
+                components.push(Component::new(group, *semantics, vocabulary)?);
+            }
+        }
     }
-    // The body of a clause holds its value too, wherever that has a symbol.
-    let used = |group: &Vec<Clause>| {
-        group
-            .iter()
-            .flat_map(|clause| clause.body.symbols())
-            .filter_map(|symbol| numbers.get(&symbol).copied())
-            .collect()
-    };
-    let cycles = strongly_connected(&groups.iter().map(used).collect::<Vec<_>>());
-    let clauses = |cycle: Vec<usize>| {
-        cycle.into_iter().flat_map(|number| std::mem::take(&mut groups[number])).collect()
-    };
-    cycles
-        .into_iter()
-        .map(clauses)
-        .map(|clauses| Component::new(clauses, semantics, structure))
-        .collect()
+    Ok(components)
+}
+
+/// The rules of each component.
+fn group_by_recursion(rules: &[CheckedRule], vocabulary: &Vocabulary) -> Vec<Vec<RectifiedRule>> {
+    // Each defined symbol is a node, numbered in the order of its first rule.
+    let mut nodes = HashMap::<SymbolId, usize>::new();
+    let mut rules_of = Vec::<Vec<RectifiedRule>>::new();
+    for rule in rules {
+        let node = *nodes.entry(rule.symbol).or_insert(rules_of.len());
+        if node == rules_of.len() {
+            rules_of.push(Vec::new());
+        }
+        rules_of[node].push(RectifiedRule::from_rule(rule, vocabulary));
+    }
+
+    let mut edges = vec![Vec::new(); rules_of.len()];
+    for (node, rules) in rules_of.iter().enumerate() {
+        for rule in rules {
+            for symbol in rule.body.symbols() {
+                if let Some(&used) = nodes.get(&symbol) {
+                    edges[node].push(used);
+                }
+            }
+        }
+    }
+
+    let mut groups = Vec::new();
+    for members in strongly_connected(&edges) {
+        let mut group = Vec::new();
+        for node in members {
+            group.append(&mut rules_of[node]);
+        }
+        groups.push(group);
+    }
+    groups
 }
 
 impl Component {
-    fn new(mut clauses: Vec<Clause>, semantics: Semantics, structure: &Structure) -> Result<Self> {
-        let sorted = |mut symbols: Vec<SymbolId>| {
-            symbols.sort_unstable();
-            symbols.dedup();
-            symbols
-        };
-        clauses.sort_by_key(|clause| clause.symbol);
-        let symbols = sorted(clauses.iter().map(|clause| clause.symbol).collect());
-        let (mut parameters, mut own) = (Vec::new(), Vec::new());
-        for clause in &clauses {
-            occurrences(&clause.body, Place::Positive, &mut |symbol, node, place| match symbols
-                .binary_search(&symbol)
-            {
-                Ok(_) => own.push((node, place)),
-                Err(_) => parameters.push(symbol),
-            });
+    fn new(
+        mut rules: Vec<RectifiedRule>,
+        semantics: Semantics,
+        vocabulary: &Vocabulary,
+    ) -> Result<Self> {
+        rules.sort_by_key(|rule| rule.symbol);
+        let mut symbols: Vec<SymbolId> = rules.iter().map(|rule| rule.symbol).collect();
+        symbols.dedup();
+
+        let mut parameters = Vec::new();
+        let mut recursive_uses = Vec::new();
+        for rule in &rules {
+            for occurrence in occurrences(&rule.body) {
+                if symbols.binary_search(&occurrence.symbol).is_ok() {
+                    recursive_uses.push(occurrence);
+                } else {
+                    parameters.push(occurrence.symbol);
+                }
+            }
         }
-        let is_negated = |&&(node, place): &&(&Expr, Place)| match place {
-            // A value of an infinite range is always read once it is there: its other values cannot be listed.
-            _ if !node.ty.is_finite() => false,
-            Place::InTerm => node.ty == TypeId::BOOL,
-            _ => place != Place::Positive,
-        };
-        let recursion = match (
-            own.iter().find(|(_, place)| *place == Place::Aggregate),
-            own.iter().find(is_negated),
-        ) {
-            _ if own.is_empty() => Recursion::None,
-            _ if semantics == Semantics::Completion => Recursion::Circular,
-            (Some((node, _)), _) => {
-                return Err(Error::unsupported("recursion through an aggregate").at(node.span));
-            }
-            (_, Some((node, _)))
-                if symbols
-                    .iter()
-                    .any(|&symbol| !structure.vocabulary().symbol(symbol).range().is_finite()) =>
-            {
-                return Err(Error::unsupported(
-                    "recursion through negation together with a function into `Int` or `Real`",
-                )
-                .at(node.span));
-            }
-            (_, Some(_)) => Recursion::ThroughNegation,
-            (_, None) => Recursion::Positive,
-        };
-        Ok(Self { symbols, parameters: sorted(parameters), clauses, recursion })
+        parameters.sort_unstable();
+        parameters.dedup();
+
+        let recursion = classify(&symbols, &recursive_uses, semantics, vocabulary)?;
+        debug_assert!(recursion != Recursion::None || symbols.len() == 1);
+        Ok(Self { symbols, parameters, rules, recursion })
     }
 
-    pub fn is_recursive(&self) -> bool {
-        self.recursion >= Recursion::Positive
+    /// Whether it means more than its completion: an atom must not be the reason for itself.
+    pub fn is_inductive(&self) -> bool {
+        match self.recursion {
+            Recursion::None | Recursion::Circular => false,
+            Recursion::Positive | Recursion::ThroughNegation => true,
+        }
     }
 
-    /// Whether its parameters fix its symbols.
-    pub fn has_one_model(&self) -> bool {
+    /// Whether it has at most one model, given its parameters.
+    pub fn is_fixed_by_parameters(&self) -> bool {
         self.recursion != Recursion::Circular
     }
 
-    /// The clauses of each symbol, in the order of the symbols.
-    pub fn by_symbol(&self) -> impl Iterator<Item = &[Clause]> {
-        self.clauses.chunk_by(|a, b| a.symbol == b.symbol)
+    pub fn defines(&self, symbol: SymbolId) -> bool {
+        self.symbols.binary_search(&symbol).is_ok()
     }
 
+    /// The rules for each symbol, in the order of the symbols.
+    pub fn rules_by_symbol(&self) -> impl Iterator<Item = &[RectifiedRule]> {
+        self.rules.chunk_by(|a, b| a.symbol == b.symbol)
+    }
+
+    /// The variables in the head of the first rule for one of its symbols.
     pub fn head(&self, symbol: SymbolId) -> &[Binder] {
-        &self.clauses[self.clauses.partition_point(|clause| clause.symbol < symbol)].head
+        debug_assert!(self.defines(symbol));
+        let first = self.rules.partition_point(|rule| rule.symbol < symbol);
+        &self.rules[first].head
     }
 }
 
-/// The strongly connected components of a graph, each after those that it has edges to.
-pub(super) fn strongly_connected(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
-    const UNSEEN: usize = usize::MAX;
-    const PLACED: usize = usize::MAX - 1;
-    // The path-based algorithm, with its own stack. `roots` are positions in `open`.
-    let (mut position, mut open, mut roots) = (vec![UNSEEN; edges.len()], Vec::new(), Vec::new());
-    let (mut components, mut path) = (Vec::new(), vec![(UNSEEN, 0)]);
-    while let Some((node, next)) = path.pop() {
-        let successor = if node == UNSEEN {
-            (next < edges.len()).then_some(next)
-        } else {
-            edges[node].get(next).copied()
-        };
-        let Some(successor) = successor else {
-            if node != UNSEEN && roots.pop_if(|root| *root == position[node]).is_some() {
-                let component = open.split_off(position[node]);
-                component.iter().for_each(|&member: &usize| position[member] = PLACED);
-                components.push(component);
-            }
-            continue;
-        };
-        path.push((node, next + 1));
-        if position[successor] == UNSEEN {
-            position[successor] = open.len();
-            roots.push(open.len());
-            open.push(successor);
-            path.push((successor, 0));
-        }
-        while roots.pop_if(|root| *root > position[successor]).is_some() {}
+/// The kind of recursion in a component that uses its own `symbols` at `uses`, if it is supported.
+fn classify(
+    symbols: &[SymbolId],
+    uses: &[Occurrence<'_>],
+    semantics: Semantics,
+    vocabulary: &Vocabulary,
+) -> Result<Recursion> {
+    if uses.is_empty() {
+        return Ok(Recursion::None);
     }
-    components
+    if semantics == Semantics::Completion {
+        return Ok(Recursion::Circular);
+    }
+    if let Some(inside) = uses.iter().find(|used| used.is_in_aggregate()) {
+        return Err(
+            Error::unsupported("recursion through an aggregate").at(inside.application.span)
+        );
+    }
+    let Some(negative) = uses.iter().find(|used| used.is_negative()) else {
+        return Ok(Recursion::Positive);
+    };
+    // Negation needs the graph of each function as a predicate, and that must be finite.
+    if symbols.iter().any(|&symbol| !vocabulary.symbol(symbol).range().is_finite()) {
+        let what = "recursion through negation together with a function into `Int` or `Real`";
+        return Err(Error::unsupported(what).at(negative.application.span));
+    }
+    Ok(Recursion::ThroughNegation)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Recursion, components};
+    use crate::grounder::fixture::sentence;
+
+    /// For each component, its number of symbols and its recursion.
+    fn split(text: &str) -> Vec<(usize, Recursion)> {
+        let (sentence, structure) = sentence(text);
+        let components = components(&sentence, &structure).unwrap();
+        components.iter().map(|component| (component.symbols.len(), component.recursion)).collect()
+    }
+
+    #[test]
+    fn negation_between_components_is_no_recursion() {
+        assert_eq!(
+            split("{ !x in N: q(x) <- ~p(x).  !x in N: p(x) <- p(x - 1). }"),
+            [(1, Recursion::Positive), (1, Recursion::None)]
+        );
+        assert_eq!(
+            split("{ !x in N: q(x) <- ~p(x).  !x in N: p(x) <- q(x - 1). }"),
+            [(2, Recursion::ThroughNegation)]
+        );
+    }
+
+    #[test]
+    fn the_polarity_of_a_use_decides_the_recursion() {
+        for (rule, recursion) in [
+            ("p(x) <- ~(q(x) & ~p(x - 1))", Recursion::Positive),
+            ("p(x) <- (q(x) <=> p(x - 1))", Recursion::ThroughNegation),
+            ("p(x) <- (if p(x - 1) then 1 else 2) < x", Recursion::ThroughNegation),
+            ("f(x) = 1 <- (if f(1) > 2 then 1 else 2) < x", Recursion::Positive),
+            ("f(x) = 1 <- ~(f(1) > 2)", Recursion::ThroughNegation),
+            ("g(x) = 1 <- ~(g(1) > 2)", Recursion::Positive),
+        ] {
+            assert_eq!(split(&format!("{{ !x in N: {rule}. }}")), [(1, recursion)], "{rule}");
+        }
+    }
+
+    #[test]
+    fn an_equivalence_defines_a_side_that_runs_over_all_tuples() {
+        assert_eq!(split("!x in N: p(x) <=> q(x).").len(), 2);
+        assert_eq!(split("!x in N: p(x) <=> e(x, x).").len(), 1);
+        assert_eq!(split("!x in N: p(x) <=> p(x - 1).").len(), 0);
+    }
 }

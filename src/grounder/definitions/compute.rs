@@ -1,29 +1,32 @@
 //! Computing the tables of a component whose parameters are known.
+//!
+//! Without recursion each body is a known formula. A predicate is then the union of the satisfying
+//! sets of its bodies, and a function has the values that its rules give on theirs. With recursion
+//! the tables are the [well-founded model](super::well_founded).
+//!
+//! Invariant: the tables are complete, and do not depend on what was known of the defined symbols.
 
-use super::clause::Clause;
 use super::component::Component;
-use super::fixpoint::well_founded;
-use super::program::Program;
+use super::function::FunctionValues;
+use super::outcome::Outcome;
+use super::rule::RectifiedRule;
+use super::translate::translate;
+use super::well_founded::well_founded;
 use crate::base::error::Result;
-use crate::base::parallel::{GO, STOP};
 use crate::base::runtime::Runtime;
-use crate::bits::{Indices, RelationBuilder};
-use crate::grounder::Method;
+use crate::bits::RelationBuilder;
 use crate::grounder::evaluate::Evaluator;
-use crate::logic::load::EntryBuilder;
+use crate::grounder::method::Method;
 use crate::logic::structure::Structure;
 use crate::logic::table::Table;
-use crate::logic::typed::Expr;
-use crate::logic::value::Constant;
-use crate::logic::vocabulary::{SymbolId, TypeId};
+use crate::logic::typed::{Expr, Op};
+use crate::logic::vocabulary::TypeId;
 
-/// A tuple on which a defined symbol does not get exactly one value in its range, or not the one it is given.
-pub(super) struct Mismatch(pub SymbolId, pub Indices);
+/// The most rules of a predicate that may be stored by its false tuples. Finding those takes one
+/// query over all the bodies together, where the true tuples take a small query for each.
+const MAX_RULES_FOR_COMPLEMENT: usize = 8;
 
-/// A result, or why the definition has no model.
-pub(super) type Outcome<T> = Result<Result<T, Mismatch>>;
-
-/// The table of each of the component's symbols.
+/// The table of each of the component's symbols. `scratch` is for [`translate`].
 pub(super) fn compute(
     component: &Component,
     method: Method,
@@ -31,100 +34,65 @@ pub(super) fn compute(
     scratch: &mut Structure,
     runtime: &Runtime,
 ) -> Outcome<Vec<Table>> {
-    if component.is_recursive() {
-        let program = Program::new(component, structure, scratch)?;
-        return well_founded(
-            &program,
-            &mut *method.evaluator(&program.structure, runtime),
-            runtime,
-        );
+    debug_assert!(component.is_fixed_by_parameters());
+    debug_assert!(component.parameters.iter().all(|&symbol| structure.is_known(symbol)));
+    if component.is_inductive() {
+        let program = translate(component, structure, scratch)?;
+        let mut evaluator = method.evaluator(&program.structure, runtime);
+        return well_founded(&program, &mut *evaluator, runtime);
     }
-    let (symbol, mut evaluator) = (component.symbols[0], method.evaluator(structure, runtime));
-    let (shape, head) = (structure.shape(symbol)?, component.head(symbol));
-    if structure.vocabulary().symbol(symbol).range() == TypeId::BOOL {
-        let mut bodies: Vec<Expr> =
-            component.clauses.iter().map(|clause| clause.fires().with_tables(structure)).collect();
-        let whole = Expr::or(bodies.iter().cloned());
-        let is_complement = bodies.len() <= 8 && evaluator.is_mostly_true(head, &whole)?;
-        if is_complement {
-            bodies = vec![Expr::formula(crate::logic::typed::Op::Not, vec![whole])];
+    let mut evaluator = method.evaluator(structure, runtime);
+    let range = structure.vocabulary().symbol(component.symbols[0]).range();
+    let table = if range == TypeId::BOOL {
+        predicate_table(&component.rules, structure, &mut *evaluator, runtime)?
+    } else {
+        function_table(&component.rules, structure, &mut *evaluator, runtime)?
+    };
+    Ok(vec![table])
+}
+
+/// The table of a predicate from all its rules, which do not use it.
+fn predicate_table(
+    rules: &[RectifiedRule],
+    structure: &Structure,
+    evaluator: &mut dyn Evaluator,
+    runtime: &Runtime,
+) -> Result<Table> {
+    let shape = structure.shape(rules[0].symbol)?;
+    let head = &rules[0].head;
+    let mut queries: Vec<Expr> =
+        rules.iter().map(|rule| rule.fires().with_tables(structure)).collect();
+    // The truth of the predicate on the tuples that the queries find.
+    let mut truth = true;
+    if rules.len() <= MAX_RULES_FOR_COMPLEMENT {
+        let any_fires = Expr::or(queries.iter().cloned());
+        if evaluator.is_mostly_true(head, &any_fires)? {
+            queries = vec![Expr::formula(Op::Not, vec![any_fires])];
+            truth = false;
         }
-        let mut tuples = RelationBuilder::new(&shape, &runtime.budget);
-        bodies.iter().try_for_each(|body| evaluator.collect(head, body, &mut tuples))?;
-        return Ok(Ok(vec![Table::predicate(tuples.finish()?, !is_complement)]));
     }
-    let mut values = Values::new(symbol, structure, runtime)?;
-    for clause in &component.clauses {
-        let attached = |expr: &Expr| expr.with_tables(structure);
-        let clause = Clause {
-            body: attached(&clause.body),
-            value: clause.value.as_ref().map(attached),
-            ..clause.clone()
+    let mut tuples = RelationBuilder::new(&shape, &runtime.budget);
+    for query in &queries {
+        evaluator.collect(head, query, &mut tuples)?;
+    }
+    Ok(Table::predicate(tuples.finish()?, truth))
+}
+
+/// The table of a function from all its rules, which do not use it.
+fn function_table(
+    rules: &[RectifiedRule],
+    structure: &Structure,
+    evaluator: &mut dyn Evaluator,
+    runtime: &Runtime,
+) -> Outcome<Table> {
+    let mut values = FunctionValues::new(rules[0].symbol, structure, runtime)?;
+    for rule in rules {
+        let known_rule = RectifiedRule {
+            body: rule.body.with_tables(structure),
+            value: rule.value.as_ref().map(|value| value.with_tables(structure)),
+            ..rule.clone()
         };
-        values.derive(&clause, &mut *evaluator, |_| Ok(()))?;
+        values.apply_rule(&known_rule, evaluator, None)?;
     }
-    Ok(values.finish()?.and_then(|table| total(symbol, table)).map(|table| vec![table]))
-}
-
-pub(super) fn total(symbol: SymbolId, table: Table) -> Result<Table, Mismatch> {
-    match table.first_unlisted() {
-        Some(tuple) => Err(Mismatch(symbol, tuple)),
-        None => Ok(table),
-    }
-}
-
-/// The values that clauses give a function.
-pub(super) struct Values<'a> {
-    symbol: SymbolId,
-    structure: &'a Structure,
-    pub entries: EntryBuilder<'a>,
-    /// The first tuple that got a value outside the range.
-    stray: Option<Indices>,
-}
-
-impl<'a> Values<'a> {
-    pub fn new(symbol: SymbolId, structure: &'a Structure, runtime: &'a Runtime) -> Result<Self> {
-        let entries = EntryBuilder::new(
-            &structure.shape(symbol)?,
-            structure.vocabulary().symbol(symbol).range(),
-            &runtime.budget,
-        );
-        Ok(Self { symbol, structure, entries, stray: None })
-    }
-
-    /// Adds what a known clause derives, and tells `noted` each tuple.
-    pub fn derive(
-        &mut self,
-        clause: &Clause,
-        evaluator: &mut dyn Evaluator,
-        mut noted: impl FnMut(&[u32]) -> Result<()>,
-    ) -> Result<()> {
-        let value = clause.value.as_ref().expect("the clause of a function has a value");
-        let range = self.structure.vocabulary().symbol(self.symbol).range();
-        // Variables that the value does not use would only give it again.
-        let (used, unused): (Vec<_>, Vec<_>) =
-            clause.locals.iter().cloned().partition(|local| value.free.has(local.slot));
-        let body = Expr::exists(&unused, clause.body.clone());
-        let mut add = |tuple: &[u32], value: Constant| {
-            let tuple = &tuple[..clause.head.len()];
-            let fitting = match (self.structure.domain(range), value) {
-                (Some(domain), _) => domain.position(value).map(|index| domain.constant(index)),
-                (None, Constant::Real(real)) if range == TypeId::INT => {
-                    real.to_integer().map(Constant::Int)
-                }
-                (None, _) => Some(value),
-            };
-            let Some(value) = fitting else {
-                self.stray.get_or_insert_with(|| tuple.into());
-                return Ok(STOP);
-            };
-            noted(tuple).and_then(|()| self.entries.add(tuple, value)).map(|()| GO)
-        };
-        evaluator.each_value(&[&clause.head[..], &used].concat(), &body, value, &mut add).map(drop)
-    }
-
-    pub fn finish(self) -> Outcome<Table> {
-        let built = self.stray.map_or_else(|| self.entries.finish(None), |tuple| Ok(Err(tuple)))?;
-        Ok(built.map_err(|tuple| Mismatch(self.symbol, tuple)))
-    }
+    values.into_total_table()
 }

@@ -1,231 +1,245 @@
-//! The well-founded model of a program whose parameters are known.
+//! The least fixpoint of a program, by semi-naive evaluation (Bancilhon, *Naive evaluation of
+//! recursively defined relations*, 1986).
 //!
-//! Each least fixpoint is semi-naive: a round looks only for derivations that use a tuple from the
-//! round before. Negation is handled by the alternating fixpoint.
+//! The rules are applied in rounds, until one derives nothing new. The first round evaluates each
+//! body whole. After that a body can only become true through a tuple that the round before added,
+//! its *delta*. So a later round evaluates only the bodies' [variants](Fixpoint::variants) that
+//! use such a tuple, and only for the rules that [watch](super::watch) one.
+//!
+//! A body is evaluated by putting what is derived so far in place of its recursive atoms. That
+//! makes it a known formula, which any [`Evaluator`] takes.
+//!
+//! Invariants: a negated atom reads a fixed set of assumed tuples, so a body that is true stays
+//! true. All rules of a round see the same tuples: what they find is added when the round ends.
 
 use std::sync::Arc;
 
-use super::clause::Clause;
-use super::compute::{Mismatch, Outcome, Values, total};
 use super::derived::Derived;
-use super::program::{Predicate, Program, StandsFor};
-use super::watch::Watches;
+use super::function::FunctionValues;
+use super::outcome::{Halt, Outcome};
+use super::program::{Form, OwnLiteral, Program};
+use super::rule::RectifiedRule;
+use super::watch::{RuleId, Watches};
 use crate::base::error::Result;
 use crate::base::runtime::Runtime;
 use crate::bits::{Relation, RelationBuilder};
 use crate::grounder::evaluate::Evaluator;
+use crate::logic::junction::Junction;
 use crate::logic::table::Table;
 use crate::logic::typed::{Expr, Op};
 
-/// The table of each symbol that the program defines.
-pub(super) fn well_founded(
+/// What the rules derive of each predicate, where an atom under a negation is true if it is in
+/// `assumed`. `nothing` has an empty set for each predicate, to be filled.
+pub(super) fn least_fixpoint(
     program: &Program,
+    watches: &Watches,
+    nothing: Vec<Derived>,
+    assumed: &[Derived],
     evaluator: &mut dyn Evaluator,
     runtime: &Runtime,
-) -> Outcome<Vec<Table>> {
-    let watches = Watches::new(program);
-    let nothing =
-        program.predicates.iter().map(|predicate| Derived::new(program, predicate, runtime));
-    let nothing: Vec<Derived> = nothing.collect::<Result<_>>()?;
-    let mut least = |assumed: &[Derived]| {
-        Fixpoint { program, assumed, derived: nothing.clone(), runtime }.run(&watches, evaluator)
-    };
-    let count = |all: &[Derived]| all.iter().map(Derived::len).sum::<usize>();
-    let mut certain = nothing.clone();
-    let possible = loop {
-        let possible = match least(&certain)? {
-            Ok(possible) => possible,
-            Err(mismatch) => return Ok(Err(mismatch)),
-        };
-        let next = if watches.has_negation { least(&possible)? } else { Ok(possible.clone()) };
-        let before = count(&std::mem::replace(
-            &mut certain,
-            next.ok().expect("a graph can hold any values"),
-        ));
-        if count(&certain) == before || count(&certain) == count(&possible) {
-            break possible;
+) -> Outcome<Vec<Derived>> {
+    let mut fixpoint =
+        Fixpoint { program, assumed, derived: nothing, with_delta: Vec::new(), runtime };
+    let mut due = watches.all_rules.clone();
+    let mut round = Round::First;
+    while !due.is_empty() {
+        let mut findings = Vec::new();
+        for rules in due.chunk_by(|a, b| a.predicate == b.predicate) {
+            findings.push(fixpoint.apply_rules(rules, round, evaluator)?);
         }
-    };
-    let tables = program.predicates.iter().zip(certain).zip(possible).map(
-        |((predicate, certain), possible)| {
-            if certain.len() < possible.len()
-                && let Some(undecided) =
-                    certain.missing(possible.all(runtime)?, runtime)?.tuples().next()
-            {
-                return Ok(Err(Mismatch(predicate.source, undecided)));
-            }
-            table(program, predicate, &certain, runtime)
-        },
-    );
-    Ok(tables.collect::<Result<Vec<_>>>()?.into_iter().collect())
+        due = fixpoint.end_round(findings, watches)?;
+        round = Round::Later;
+    }
+    Ok(fixpoint.derived)
 }
 
-fn table(
-    program: &Program,
-    predicate: &Predicate,
-    derived: &Derived,
-    runtime: &Runtime,
-) -> Outcome<Table> {
-    let (structure, symbol, tuples) = (&program.structure, predicate.source, derived.all(runtime)?);
-    if predicate.stands_for == StandsFor::Itself {
-        return Ok(Ok(Table::predicate(tuples, true)));
-    }
-    let (mut values, mut meter) = (Values::new(symbol, structure, runtime)?, runtime.meter());
-    let range = structure.domain(structure.vocabulary().symbol(symbol).range());
-    for mut tuple in tuples.tuples() {
-        meter.spend(4)?;
-        let value = match predicate.stands_for {
-            StandsFor::Graph => tuple.pop().zip(range).map(|(index, range)| range.constant(index)),
-            _ => derived.value(&tuple),
-        };
-        value.map_or(Ok(()), |value| values.entries.add(&tuple, value))?;
-    }
-    Ok(values.finish()?.and_then(|table| total(symbol, table)))
+#[derive(Clone, Copy)]
+enum Round {
+    First,
+    Later,
+}
+
+/// What the rules for one predicate gave in one round. Some of it may have been derived before.
+struct Finding {
+    predicate: usize,
+    tuples: Arc<Relation>,
+    /// The values on those tuples, if the predicate stands for a function's having one.
+    values: Option<Table>,
 }
 
 struct Fixpoint<'a> {
     program: &'a Program,
-    /// What the negated atoms read.
+    /// For each predicate, what its negated atoms read.
     assumed: &'a [Derived],
+    /// For each predicate, what its other atoms read.
     derived: Vec<Derived>,
+    /// The predicates that the last round added to.
+    with_delta: Vec<usize>,
     runtime: &'a Runtime,
 }
 
 impl Fixpoint<'_> {
-    fn run(mut self, watches: &Watches, evaluator: &mut dyn Evaluator) -> Outcome<Vec<Derived>> {
-        let mut woken = watches.clauses.clone();
-        let mut is_first = true;
-        // The predicates that the last round added to.
-        let mut changed: Vec<usize> = Vec::new();
-        while !woken.is_empty() {
-            let mut found = Vec::new();
-            for ids in woken.chunk_by(|a, b| a.predicate == b.predicate) {
-                let at = ids[0].predicate;
-                let predicate = &self.program.predicates[at];
-                let clauses: Vec<&Clause> =
-                    ids.iter().map(|id| &predicate.clauses[id.clause]).collect();
-                match self.derive(predicate, &clauses, &self.derived[at], is_first, evaluator)? {
-                    Ok((tuples, values)) => found.push((at, tuples, values)),
-                    Err(mismatch) => return Ok(Err(mismatch)),
+    /// Applies some rules, which are all for one predicate.
+    fn apply_rules(
+        &self,
+        rules: &[RuleId],
+        round: Round,
+        evaluator: &mut dyn Evaluator,
+    ) -> Outcome<Finding> {
+        self.runtime.poll()?;
+        let position = rules[0].predicate;
+        let predicate = &self.program.predicates[position];
+        let structure = &self.program.structure;
+        let mut tuples =
+            RelationBuilder::new(&structure.shape(predicate.id)?, &self.runtime.budget);
+        let source = predicate.source;
+        // Only rules with a value need this, and in most rounds of most programs there are none.
+        let mut function = None;
+        for id in rules {
+            for rule in self.known_rules(&predicate.rules[id.rule], round) {
+                if rule.value.is_none() {
+                    evaluator.collect(&rule.head, &rule.fires(), &mut tuples)?;
+                    continue;
                 }
+                let values = match &mut function {
+                    Some(values) => values,
+                    None => function.insert(FunctionValues::new(source, structure, self.runtime)?),
+                };
+                values.apply_rule(&rule, evaluator, Some(&mut tuples))?;
             }
-            is_first = false;
-            for at in changed.drain(..) {
-                self.derived[at].forget_news();
-            }
-            woken.clear();
-            for (at, tuples, values) in found {
-                self.derived[at].add(tuples, values.as_ref(), self.runtime)?;
-                if let Some(news) = self.derived[at].news() {
-                    watches.wake(at, news, &mut woken);
-                    changed.push(at);
-                }
-            }
-            woken.sort_unstable();
-            woken.dedup();
         }
-        Ok(Ok(self.derived))
+        let mut finding = Finding { predicate: position, tuples: tuples.finish()?, values: None };
+        if let Some(function) = function {
+            let values = function.into_partial_table()?;
+            self.check_against_earlier_rounds(position, &values)?;
+            finding.values = Some(values);
+        }
+        Ok(finding)
     }
 
-    /// One round for one predicate: the tuples that its clauses give, and any values.
-    fn derive(
-        &self,
-        predicate: &Predicate,
-        clauses: &[&Clause],
-        derived: &Derived,
-        is_first: bool,
-        evaluator: &mut dyn Evaluator,
-    ) -> Outcome<(Arc<Relation>, Option<Table>)> {
-        let (structure, runtime) = (&self.program.structure, self.runtime);
-        runtime.poll()?;
-        let mut tuples = RelationBuilder::new(&structure.shape(predicate.id)?, &runtime.budget);
-        let mut values = None;
-        for &clause in clauses {
-            for body in
-                if is_first { vec![self.now(&clause.body)] } else { self.newly(&clause.body) }
-            {
-                let value = clause.value.as_ref().map(|value| self.reading(value));
-                let clause = Clause { body, value, ..clause.clone() };
-                match (&clause.value, &mut values) {
-                    _ if clause.body.as_truth() == Some(false) => {}
-                    (None, _) => evaluator.collect(&clause.head, &clause.fires(), &mut tuples)?,
-                    (Some(_), values) => {
-                        let values = match values {
-                            Some(values) => values,
-                            None => {
-                                values.insert(Values::new(predicate.source, structure, runtime)?)
-                            }
-                        };
-                        values.derive(&clause, evaluator, |tuple| tuples.add(tuple))?;
+    /// There is no model if a tuple has got another value before.
+    fn check_against_earlier_rounds(&self, predicate: usize, values: &Table) -> Outcome<()> {
+        for (tuple, value) in values.entries() {
+            if self.derived[predicate].value(&tuple).is_some_and(|earlier| earlier != value) {
+                return Err(Halt::no_model(self.program.predicates[predicate].source, tuple));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds what a round found, and gives the rules for the next one, sorted.
+    fn end_round(&mut self, findings: Vec<Finding>, watches: &Watches) -> Result<Vec<RuleId>> {
+        for predicate in self.with_delta.drain(..) {
+            self.derived[predicate].clear_delta();
+        }
+        let mut due = Vec::new();
+        for Finding { predicate, tuples, values } in findings {
+            let derived = &mut self.derived[predicate];
+            derived.add(tuples, values.as_ref(), self.runtime)?;
+            if let Some(delta) = derived.delta() {
+                watches.wake(predicate, delta, &mut due);
+                self.with_delta.push(predicate);
+            }
+        }
+        due.sort_unstable();
+        due.dedup();
+        Ok(due)
+    }
+
+    /// Rules over known symbols alone, which between them derive all that `rule` adds in this round.
+    fn known_rules(&self, rule: &RectifiedRule, round: Round) -> Vec<RectifiedRule> {
+        let bodies = match round {
+            Round::First => vec![self.so_far(&rule.body)],
+            Round::Later => self.variants(&rule.body),
+        };
+        let mut rules = Vec::new();
+        for body in bodies {
+            debug_assert!(body.known);
+            if body.as_truth() != Some(false) {
+                let value = rule.value.as_ref().map(|value| self.with_values(value));
+                rules.push(RectifiedRule { body, value, ..rule.clone() });
+            }
+        }
+        rules
+    }
+
+    /// That `body` is true of what is derived so far.
+    fn so_far(&self, body: &Expr) -> Expr {
+        let own = |literal: OwnLiteral<'_>| self.literal_so_far(literal);
+        self.program.map_literals(body, &own, &|other| self.with_values(other))
+    }
+
+    fn literal_so_far(&self, literal: OwnLiteral<'_>) -> Expr {
+        let args = self.all_with_values(literal.args);
+        if literal.is_positive {
+            self.derived[literal.predicate].contains(&args)
+        } else {
+            self.assumed[literal.predicate].contains(&args).negated()
+        }
+    }
+
+    /// Known formulas that each imply `body`, and of which one holds wherever the last round made
+    /// it true. Each has one positive atom in it read a delta.
+    fn variants(&self, body: &Expr) -> Vec<Expr> {
+        let mut variants = Vec::new();
+        match self.program.form(body) {
+            // A literal that reads a function changes only when the atom that it waits for does.
+            Form::Known | Form::Other => {}
+            Form::Own(literal) => {
+                let args = self.all_with_values(literal.args);
+                if literal.is_positive
+                    && let Some(is_new) = self.derived[literal.predicate].delta_contains(&args)
+                {
+                    variants.push(is_new);
+                }
+            }
+            Form::Junction(Junction::Any, disjuncts) => {
+                for disjunct in disjuncts {
+                    variants.append(&mut self.variants(disjunct));
+                }
+            }
+            Form::Junction(Junction::All, conjuncts) => {
+                for (position, conjunct) in conjuncts.iter().enumerate() {
+                    for variant in self.variants(conjunct) {
+                        variants.push(self.conjunction_with(conjuncts, position, &variant));
                     }
                 }
             }
+            Form::Quantified(junction, binders, inner) => {
+                for variant in self.variants(inner) {
+                    let some_instance_is_new = Expr::exists(binders, variant);
+                    variants.push(match junction {
+                        Junction::Any => some_instance_is_new,
+                        Junction::All => Expr::and([some_instance_is_new, self.so_far(body)]),
+                    });
+                }
+            }
         }
-        let tuples = tuples.finish()?;
-        let Some(values) = values else { return Ok(Ok((tuples, None))) };
-        Ok(values.finish()?.and_then(|values| {
-            let second = values
-                .entries()
-                .find(|(tuple, value)| derived.value(tuple).is_some_and(|first| first != *value));
-            second.map_or(Ok((tuples, Some(values))), |(tuple, _)| {
-                Err(Mismatch(predicate.source, tuple))
-            })
+        variants
+    }
+
+    /// That `variant` holds in place of the conjunct at `position`, and the others hold so far.
+    fn conjunction_with(&self, conjuncts: &[Expr], position: usize, variant: &Expr) -> Expr {
+        Expr::and(conjuncts.iter().enumerate().map(|(other, conjunct)| {
+            if other == position { variant.clone() } else { self.so_far(conjunct) }
         }))
     }
 
-    /// An expression with the functions' values so far attached.
-    fn reading(&self, expr: &Expr) -> Expr {
+    /// `expr` with each defined function reading the values that it has so far.
+    fn with_values(&self, expr: &Expr) -> Expr {
         if expr.known {
             return expr.clone();
         }
-        let read = expr.with_args(expr.args.iter().map(|arg| self.reading(arg)).collect());
-        let Op::Apply(symbol, None) = read.op else { return read };
-        self.program
-            .for_source(symbol)
-            .map_or(read.clone(), |at| self.derived[at].read(symbol, &read))
-    }
-
-    fn arguments(&self, atom: &Expr) -> Vec<Expr> {
-        atom.args.iter().map(|arg| self.reading(arg)).collect()
-    }
-
-    /// A body as a known formula about what is derived so far.
-    fn now(&self, body: &Expr) -> Expr {
-        self.program.map_literals(body, &mut |literal, own| match own {
-            Some((at, atom, true)) => self.derived[at].holds(&self.arguments(atom)),
-            Some((at, atom, false)) => self.assumed[at].holds(&self.arguments(atom)).negated(),
-            None => self.reading(literal),
-        })
-    }
-
-    /// Formulas that each imply the body, and of which one holds wherever the last round made it true.
-    fn newly(&self, body: &Expr) -> Vec<Expr> {
-        let args = &body.args;
-        let exists = |binders| {
-            self.newly(&args[0]).into_iter().map(move |inner| Expr::exists(binders, inner))
-        };
-        match (&body.op, self.program.of_atom(body)) {
-            _ if body.known => Vec::new(),
-            (_, Some(at)) => Vec::from_iter(self.derived[at].is_new(&self.arguments(body))),
-            (Op::Or, _) => args.iter().flat_map(|arg| self.newly(arg)).collect(),
-            (Op::And, _) => {
-                let with = |at: usize, changed: Expr| {
-                    Expr::and(args.iter().enumerate().map(|(other, arg)| {
-                        if other == at { changed.clone() } else { self.now(arg) }
-                    }))
-                };
-                (0..args.len())
-                    .flat_map(|at| {
-                        self.newly(&args[at]).into_iter().map(move |changed| (at, changed))
-                    })
-                    .map(|(at, changed)| with(at, changed))
-                    .collect()
-            }
-            (Op::Exists(binders), _) => exists(binders).collect(),
-            (Op::Forall(binders), _) => {
-                exists(binders).map(|changed| Expr::and([changed, self.now(body)])).collect()
-            }
-            _ => Vec::new(),
+        let expr = expr.with_args(self.all_with_values(&expr.args));
+        if let Op::Apply(symbol, None) = expr.op
+            && let Some(predicate) = self.program.standing_for(symbol)
+        {
+            return self.derived[predicate].look_up(symbol, &expr);
         }
+        expr
+    }
+
+    fn all_with_values(&self, exprs: &[Expr]) -> Vec<Expr> {
+        exprs.iter().map(|expr| self.with_values(expr)).collect()
     }
 }

@@ -1,228 +1,58 @@
-//! Taking definitions out of a theory: those over known symbols are computed, and the others
-//! become formulas.
+//! Taking the definitions out of a theory, so that only formulas are left to instantiate.
+//!
+//! A definition is a set of rules, and its *parameters* are the symbols that it uses but does not
+//! define. It holds in a structure if the defined symbols have the values that the well-founded
+//! model of the rules gives them, and that model is total: it leaves no atom undecided, and gives
+//! each function one value on each tuple (Denecker and Ternovska, *A logic of nonmonotone
+//! inductive definitions*, 2008).
+//!
+//! Each definition is split into *components*, and each component goes one of two ways. If its
+//! parameters are known it is *computed*, and its symbols are known from then on. Otherwise it is
+//! *encoded* as a formula, for a solver to work out. Start reading at [`reduce`](mod@reduce).
+//!
+//! Take `{ ∀x: r(x) ← s(x).  ∀x, y: r(y) ← r(x) ∧ e(x, y). }`, which is one component with the
+//! parameters `s` and `e`. If both are known, a fixpoint gives the table of `r`. If `e` is open, the
+//! formula says that both rules hold, and that each `y` in `r` is in `s` or has an edge from an `x`
+//! in `r` with a lower *level*. The levels keep a cycle of `e` from being its own reason.
+//!
+//! | step | file | job |
+//! |---|---|---|
+//! | drive | `reduce` | takes a theory through the steps below |
+//! | | `schedule` | finds the components whose parameters have become known |
+//! | split | `rule` | rewrites a rule to have only variables in its head |
+//! | | `component` | groups the rules by recursion, and refuses what is not supported |
+//! | | `occurrence` | tells whether a symbol in a body is under a negation |
+//! | | `graph` | strongly connected components |
+//! | if recursive | `program` | a component as rules for predicates alone, in negation normal form |
+//! | | `translate` | makes that program |
+//! | compute | `compute` | the entry; evaluates a component without recursion in one pass |
+//! | | `well_founded` | the alternating fixpoint, which is a series of least fixpoints |
+//! | | `fixpoint` | one least fixpoint, by semi-naive evaluation |
+//! | | `derived` | the tuples that a fixpoint has so far |
+//! | | `watch` | the rules that its next round must look at |
+//! | | `function` | gathers and checks the values of a defined function |
+//! | | `outcome` | how computing ends if there is no model |
+//! | encode | `completion` | the entry; Clark's completion |
+//! | | `acyclic` | tells whether the completion is enough |
+//! | | `levels` | the level mapping, for when it is not |
+//! | | `heads` | keeps both small where many rules have constants in their heads |
 
 mod acyclic;
-mod clause;
 mod completion;
 mod component;
 mod compute;
 mod derived;
 mod fixpoint;
+mod function;
+mod graph;
 mod heads;
+mod levels;
+mod occurrence;
+mod outcome;
 mod program;
+pub(super) mod reduce;
+mod rule;
+mod schedule;
+mod translate;
 mod watch;
-
-use std::sync::Arc;
-use std::time::Instant;
-
-use fixedbitset::FixedBitSet;
-
-use self::component::{Component, components};
-use self::compute::{Mismatch, compute};
-use super::Method;
-use crate::ast::report::Statistics;
-use crate::base::error::Result;
-use crate::base::progress::Phase;
-use crate::base::runtime::Runtime;
-use crate::logic::structure::Structure;
-use crate::logic::theory::{Checked, Theory};
-use crate::logic::typed::{Binder, Expr};
-use crate::syntax::blame::blame;
-
-/// A theory without definitions, that has the same models but for helper symbols.
-pub(super) struct Reduced {
-    /// With the computed tables, and the helpers in its vocabulary.
-    pub structure: Structure,
-    pub computed: FixedBitSet,
-    /// For each sentence a closed, normalised formula with its tables attached.
-    pub formulas: Vec<Expr>,
-    pub statistics: Vec<Statistics>,
-    /// The first sentence that was computed and has no model.
-    pub failure: Option<Failure>,
-}
-
-pub(super) struct Failure {
-    pub sentence: usize,
-    /// The arguments on which a defined symbol has no value, two, or another than it is given.
-    pub at: Vec<(Binder, u32)>,
-}
-
-/// Fails if the sentence is a definition of a kind that is not supported.
-pub(super) fn check(sentence: &Checked, structure: &Structure) -> Result<()> {
-    components(sentence, structure).map(drop)
-}
-
-pub(super) fn reduce(
-    method: Method,
-    theory: &Theory,
-    sentences: &[Checked],
-    structure: Structure,
-    runtime: &Runtime,
-) -> Result<Reduced> {
-    let given = structure.without_tables();
-    let mut scratch = given.clone();
-    let blamed = |index: usize| {
-        let given = &given;
-        move |error| blame(error, index, theory, given)
-    };
-    let mut parts: Vec<(usize, Component)> = Vec::new();
-    for (index, sentence) in sentences.iter().enumerate() {
-        let found = runtime
-            .poll()
-            .and_then(|()| components(sentence, &structure))
-            .map_err(blamed(index))?;
-        parts.extend(found.into_iter().map(|component| (index, component)));
-    }
-    let mut reduced = Reduced {
-        computed: FixedBitSet::with_capacity(structure.vocabulary().symbols().len()),
-        structure,
-        formulas: Vec::new(),
-        statistics: (0..sentences.len())
-            .map(|sentence| Statistics { sentence, ..Statistics::default() })
-            .collect(),
-        failure: None,
-    };
-    let mut formulas: Vec<Vec<Expr>> =
-        sentences
-            .iter()
-            .map(|sentence| {
-                if let Checked::Formula(formula) = sentence {
-                    vec![formula.clone()]
-                } else {
-                    vec![]
-                }
-            })
-            .collect();
-
-    let mut schedule = Schedule::new(&parts, &reduced.structure);
-    let mut is_done = vec![false; parts.len()];
-    while let Some(part) = schedule.next().filter(|_| method != Method::Unreduced) {
-        let ((sentence, component), started) = (&parts[part], Instant::now());
-        let is_equivalence = matches!(sentences[*sentence], Checked::Formula(_));
-        if is_equivalence && reduced.structure.is_known(component.symbols[0]) {
-            continue;
-        }
-        runtime.begin(*sentence, sentences.len(), Phase::Defining);
-        let outcome = reduced
-            .adopt(*sentence, component, method, &mut scratch, runtime)
-            .map_err(blamed(*sentence))?;
-        if is_equivalence {
-            formulas[*sentence].clear();
-        }
-        is_done[part] = true;
-        match outcome {
-            Ok(()) => {
-                formulas[*sentence].extend(
-                    component
-                        .is_recursive()
-                        .then(|| completion::values_in_range(component, &given))
-                        .flatten(),
-                );
-                component.symbols.iter().for_each(|&symbol| schedule.learn(symbol.index()));
-            }
-            Err(_)
-                if reduced
-                    .failure
-                    .as_ref()
-                    .is_some_and(|earlier| earlier.sentence <= *sentence) => {}
-            Err(Mismatch(symbol, tuple)) => {
-                let at = component.head(symbol).iter().cloned().zip(tuple).collect();
-                reduced.failure = Some(Failure { sentence: *sentence, at });
-            }
-        }
-        reduced.statistics[*sentence].time += started.elapsed();
-    }
-
-    for ((sentence, component), _) in parts.iter().zip(is_done).filter(|(_, is_done)| !is_done) {
-        if matches!(sentences[*sentence], Checked::Definition(..)) && reduced.failure.is_none() {
-            let started = Instant::now();
-            runtime.begin(*sentence, sentences.len(), Phase::Defining);
-            formulas[*sentence].push(
-                completion::encode(
-                    component,
-                    method,
-                    &mut reduced.structure,
-                    &mut scratch,
-                    runtime,
-                )
-                .map_err(blamed(*sentence))?,
-            );
-            reduced.statistics[*sentence].time += started.elapsed();
-        }
-    }
-    for (index, parts) in formulas.into_iter().enumerate() {
-        runtime.poll().map_err(blamed(index))?;
-        reduced.formulas.push(Expr::and(parts).with_tables(&reduced.structure).normalised());
-    }
-    Ok(reduced)
-}
-
-impl Reduced {
-    /// Computes a component, and takes its tables if they agree with what is known already.
-    fn adopt(
-        &mut self,
-        sentence: usize,
-        component: &Component,
-        method: Method,
-        scratch: &mut Structure,
-        runtime: &Runtime,
-    ) -> Result<Result<(), Mismatch>> {
-        let tables = match compute(component, method, &self.structure, scratch, runtime)? {
-            Ok(tables) => tables,
-            Err(mismatch) => return Ok(Err(mismatch)),
-        };
-        for (&symbol, table) in component.symbols.iter().zip(tables) {
-            self.statistics[sentence].instances += table.listed_len() as u64;
-            if let Some(known) = self.structure.table(symbol)
-                && let Some(tuple) = known.conflict(&table, &runtime.budget)?
-            {
-                return Ok(Err(Mismatch(symbol, tuple)));
-            }
-            if !self.structure.is_known(symbol) {
-                self.computed.insert(symbol.index());
-                self.structure.set_table(symbol, Arc::new(table));
-            }
-        }
-        Ok(Ok(()))
-    }
-}
-
-/// The order in which components come to depend on known symbols alone.
-struct Schedule {
-    ready: std::collections::VecDeque<usize>,
-    /// For each component how many symbols it waits for, and for each symbol who waits for it.
-    missing: Vec<usize>,
-    waiting: Vec<Vec<usize>>,
-}
-
-impl Schedule {
-    fn new(parts: &[(usize, Component)], structure: &Structure) -> Self {
-        let mut waiting = vec![Vec::new(); structure.vocabulary().symbols().len()];
-        let missing: Vec<usize> = parts
-            .iter()
-            .enumerate()
-            .map(|(part, (_, component))| {
-                let open =
-                    component.parameters.iter().filter(|&&symbol| !structure.is_known(symbol));
-                open.map(|symbol| waiting[symbol.index()].push(part)).count()
-                    + usize::from(!component.has_one_model())
-            })
-            .collect();
-        Self {
-            ready: (0..parts.len()).filter(|&part| missing[part] == 0).collect(),
-            missing,
-            waiting,
-        }
-    }
-
-    fn next(&mut self) -> Option<usize> {
-        self.ready.pop_front()
-    }
-
-    fn learn(&mut self, symbol: usize) {
-        for part in std::mem::take(&mut self.waiting[symbol]) {
-            self.missing[part] -= 1;
-            self.ready.extend((self.missing[part] == 0).then_some(part));
-        }
-    }
-}
+mod well_founded;

@@ -1,30 +1,34 @@
-//! Which clauses a round of a fixpoint has to look at.
+//! Which rules a round of a fixpoint has to look at.
 //!
-//! A clause can only derive something new if the round before derived an atom in its body. So each
-//! clause watches its positive atoms: one on constants by its tuple, and any other by its predicate.
+//! A rule can only derive something new if the round before derived an atom in its body. So each
+//! rule watches its positive atoms: one on constants by its tuple, and any other by its predicate.
+//! Without this, a chain of `n` ground rules would take `n` rounds over all `n` rules.
+//!
+//! Invariant: a rule may be woken for nothing, but is never missed.
 
 use hashbrown::HashMap;
 
-use super::program::Program;
+use super::program::{Form, OwnLiteral, Program};
 use crate::bits::{Indices, Relation};
-use crate::logic::typed::{Expr, Op};
+use crate::logic::typed::Expr;
 
-/// The position of a predicate in the program, and of one of its clauses.
+/// The position of a predicate in the program, and of one of its rules. They sort in that order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct ClauseId {
+pub(super) struct RuleId {
     pub predicate: usize,
-    pub clause: usize,
+    pub rule: usize,
 }
 
-/// The clauses that watch one predicate.
+/// The rules that watch one predicate.
 #[derive(Clone, Default)]
 struct Watchers {
-    of_any_tuple: Vec<ClauseId>,
-    by_tuple: HashMap<Indices, Vec<ClauseId>>,
+    of_any_tuple: Vec<RuleId>,
+    by_tuple: HashMap<Indices, Vec<RuleId>>,
 }
 
 pub(super) struct Watches {
-    pub clauses: Vec<ClauseId>,
+    /// Sorted.
+    pub all_rules: Vec<RuleId>,
     /// Whether a body has a negated atom of one of the predicates.
     pub has_negation: bool,
     by_predicate: Vec<Watchers>,
@@ -33,53 +37,59 @@ pub(super) struct Watches {
 impl Watches {
     pub fn new(program: &Program) -> Self {
         let by_predicate = vec![Watchers::default(); program.predicates.len()];
-        let mut watches = Self { clauses: Vec::new(), has_negation: false, by_predicate };
-        for (predicate, own) in program.predicates.iter().enumerate() {
-            for (clause, content) in own.clauses.iter().enumerate() {
-                watches.add(program, ClauseId { predicate, clause }, &content.body);
+        let mut watches = Self { all_rules: Vec::new(), has_negation: false, by_predicate };
+        for (position, predicate) in program.predicates.iter().enumerate() {
+            for (number, rule) in predicate.rules.iter().enumerate() {
+                let id = RuleId { predicate: position, rule: number };
+                watches.all_rules.push(id);
+                watches.watch(program, id, &rule.body);
             }
         }
         watches
     }
 
-    fn add(&mut self, program: &Program, id: ClauseId, body: &Expr) {
-        self.clauses.push(id);
-        program.map_literals(body, &mut |literal, own| {
-            match own {
-                Some((watched, atom, true)) => {
-                    let watchers = &mut self.by_predicate[watched];
-                    match constant_tuple(program, watched, atom) {
-                        Some(tuple) => watchers.by_tuple.entry(tuple).or_default().push(id),
-                        None => watchers.of_any_tuple.push(id),
-                    }
+    /// Makes the rule `id` watch the atoms in a part of its body.
+    fn watch(&mut self, program: &Program, id: RuleId, body: &Expr) {
+        match program.form(body) {
+            Form::Known | Form::Other => {}
+            Form::Junction(..) | Form::Quantified(..) => {
+                for operand in &body.args {
+                    self.watch(program, id, operand);
                 }
-                Some((_, _, false)) => self.has_negation = true,
-                None => {}
             }
-            literal.clone()
-        });
+            Form::Own(literal) if literal.is_positive => {
+                let watchers = &mut self.by_predicate[literal.predicate];
+                match constant_tuple(program, literal) {
+                    Some(tuple) => watchers.by_tuple.entry(tuple).or_default().push(id),
+                    None => watchers.of_any_tuple.push(id),
+                }
+            }
+            Form::Own(_) => self.has_negation = true,
+        }
     }
 
-    /// Appends the clauses that watch these new tuples of a predicate, perhaps more than once.
-    pub fn wake(&self, predicate: usize, news: &Relation, woken: &mut Vec<ClauseId>) {
+    /// Appends the rules that watch these new tuples of a predicate, perhaps more than once.
+    pub fn wake(&self, predicate: usize, delta: &Relation, woken: &mut Vec<RuleId>) {
         let watchers = &self.by_predicate[predicate];
         woken.extend_from_slice(&watchers.of_any_tuple);
         if watchers.by_tuple.is_empty() {
             return;
         }
-        for tuple in news.tuples() {
-            if let Some(clauses) = watchers.by_tuple.get(&tuple) {
-                woken.extend_from_slice(clauses);
+        for tuple in delta.tuples() {
+            if let Some(rules) = watchers.by_tuple.get(&tuple) {
+                woken.extend_from_slice(rules);
             }
         }
     }
 }
 
-fn constant_tuple(program: &Program, predicate: usize, atom: &Expr) -> Option<Indices> {
+/// The tuple of the literal, if each argument is a constant in its type.
+fn constant_tuple(program: &Program, literal: OwnLiteral<'_>) -> Option<Indices> {
+    let head = &program.predicates[literal.predicate].head;
     let mut tuple = Indices::new();
-    for (arg, binder) in atom.args.iter().zip(&program.predicates[predicate].head) {
-        let Op::Constant(constant) = arg.op else { return None };
-        tuple.push(program.structure.domain(binder.ty)?.position(constant)?);
+    for (arg, binder) in literal.args.iter().zip(head) {
+        let domain = program.structure.domain(binder.ty)?;
+        tuple.push(domain.position(arg.as_constant()?)?);
     }
     Some(tuple)
 }

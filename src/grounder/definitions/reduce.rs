@@ -1,0 +1,267 @@
+//! From a theory to one formula for each sentence, in three passes.
+//!
+//! 1. Split each definition into components. An equivalence `∀x: p(x) ⇔ φ` gives one too, as it
+//!    fixes `p` just as a definition would.
+//! 2. Compute each component whose parameters are known. Its symbols become known, which may make
+//!    further components ready, in any sentence.
+//! 3. Encode the other components of definitions. An equivalence that was not computed stays the
+//!    formula that it was.
+//!
+//! Invariant: the formulas and the structure that come out have the same model expansions as those
+//! that went in, but for helper symbols. The exception is a [`Failure`], which says that there are
+//! none.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use fixedbitset::FixedBitSet;
+
+use super::completion::{encode, function_rules_hold};
+use super::component::{Component, Recursion, components};
+use super::compute::compute;
+use super::outcome::{Halt, Mismatch, Outcome};
+use super::schedule::Schedule;
+use crate::ast::report::Statistics;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Phase;
+use crate::base::runtime::Runtime;
+use crate::grounder::method::Method;
+use crate::logic::structure::Structure;
+use crate::logic::theory::{Checked, Theory};
+use crate::logic::typed::{Binder, Expr};
+use crate::syntax::blame::blame;
+
+/// A theory without definitions.
+pub(in crate::grounder) struct Reduced {
+    /// With the computed tables, and the helpers in its vocabulary.
+    pub structure: Structure,
+    /// The symbols whose tables were computed.
+    pub computed: FixedBitSet,
+    /// For each sentence a closed, normalised formula with its tables attached.
+    pub formulas: Vec<Expr>,
+    /// For each sentence what its definitions cost.
+    pub statistics: Vec<Statistics>,
+    /// The first sentence that was computed and has no model. If there is one, `formulas` lacks
+    /// the definitions that were not computed.
+    pub failure: Option<Failure>,
+}
+
+/// A sentence that is false whatever the open symbols are.
+pub(in crate::grounder) struct Failure {
+    pub sentence: usize,
+    /// For a definition, the arguments on which a defined symbol has no value, two values, or
+    /// another than it is given.
+    pub witness: Witness,
+}
+
+/// Variables, each with the index of an element of its type.
+pub(in crate::grounder) type Witness = Vec<(Binder, u32)>;
+
+/// Fails if the sentence is a definition of a kind that is not supported.
+pub(in crate::grounder) fn check_supported(
+    sentence: &Checked,
+    structure: &Structure,
+) -> Result<()> {
+    components(sentence, structure)?;
+    Ok(())
+}
+
+/// Takes the definitions out of `sentences`, which are those of `theory` with their names looked up.
+pub(in crate::grounder) fn reduce(
+    method: Method,
+    theory: &Theory,
+    sentences: &[Checked],
+    structure: Structure,
+    runtime: &Runtime,
+) -> Result<Reduced> {
+    let mut reducer = Reducer::new(method, theory, sentences, structure, runtime);
+    let mut parts = reducer.split()?;
+    if method.reduces() {
+        reducer.compute_all_known(&mut parts)?;
+    }
+    if reducer.failure.is_none() {
+        reducer.encode_the_rest(&parts)?;
+    }
+    reducer.finish()
+}
+
+/// A component, with the sentence that it is from.
+struct Part {
+    sentence: usize,
+    component: Component,
+    is_computed: bool,
+}
+
+/// A [`Reduced`] in the making.
+struct Reducer<'a> {
+    method: Method,
+    theory: &'a Theory,
+    sentences: &'a [Checked],
+    runtime: &'a Runtime,
+    /// The domains and the vocabulary as they were given.
+    domains: Structure,
+    /// The same domains. Programs declare their own predicates here, out of the grounding's sight.
+    scratch: Structure,
+    structure: Structure,
+    computed: FixedBitSet,
+    /// For each sentence, the formulas that stand for it so far.
+    conjuncts: Vec<Vec<Expr>>,
+    statistics: Vec<Statistics>,
+    failure: Option<Failure>,
+}
+
+impl<'a> Reducer<'a> {
+    fn new(
+        method: Method,
+        theory: &'a Theory,
+        sentences: &'a [Checked],
+        structure: Structure,
+        runtime: &'a Runtime,
+    ) -> Self {
+        let mut conjuncts = Vec::new();
+        let mut statistics = Vec::new();
+        for (index, sentence) in sentences.iter().enumerate() {
+            conjuncts.push(match sentence {
+                Checked::Formula(formula) => vec![formula.clone()],
+                Checked::Definition(..) => Vec::new(),
+            });
+            statistics.push(Statistics { sentence: index, ..Statistics::default() });
+        }
+        Self {
+            method,
+            theory,
+            sentences,
+            runtime,
+            domains: structure.without_tables(),
+            scratch: structure.without_tables(),
+            computed: FixedBitSet::with_capacity(structure.vocabulary().symbols().len()),
+            structure,
+            conjuncts,
+            statistics,
+            failure: None,
+        }
+    }
+
+    fn blame(&self, error: Error, sentence: usize) -> Error {
+        blame(error, sentence, self.theory, &self.domains)
+    }
+
+    fn is_equivalence(&self, part: &Part) -> bool {
+        matches!(self.sentences[part.sentence], Checked::Formula(_))
+    }
+
+    /// The first pass.
+    fn split(&self) -> Result<Vec<Part>> {
+        let mut parts = Vec::new();
+        for (index, sentence) in self.sentences.iter().enumerate() {
+            let blamed = |error| self.blame(error, index);
+            self.runtime.poll().map_err(blamed)?;
+            for component in components(sentence, &self.structure).map_err(blamed)? {
+                parts.push(Part { sentence: index, component, is_computed: false });
+            }
+        }
+        Ok(parts)
+    }
+
+    /// The second pass. It goes on after a failure, since an earlier sentence may fail too.
+    fn compute_all_known(&mut self, parts: &mut [Part]) -> Result<()> {
+        let mut schedule = Schedule::new(self.structure.vocabulary().symbols().len());
+        for part in parts.iter() {
+            schedule.add(&part.component, &self.structure);
+        }
+        while let Some(position) = schedule.next_ready() {
+            let part = &mut parts[position];
+            if self.is_equivalence(part) {
+                // With both sides known it defines nothing, and is evaluated like any formula.
+                if self.structure.is_known(part.component.symbols[0]) {
+                    continue;
+                }
+                self.conjuncts[part.sentence].clear();
+            }
+            let started = Instant::now();
+            self.runtime.begin(part.sentence, self.sentences.len(), Phase::Defining);
+            match self.compute_part(part) {
+                Ok(()) => schedule.mark_known(&part.component.symbols),
+                Err(Halt::NoModel(mismatch)) => self.note_failure(part, mismatch),
+                Err(Halt::Error(error)) => return Err(self.blame(error, part.sentence)),
+            }
+            part.is_computed = true;
+            self.statistics[part.sentence].time += started.elapsed();
+        }
+        Ok(())
+    }
+
+    /// Computes a component, and takes its tables if they agree with what is known already.
+    fn compute_part(&mut self, part: &Part) -> Outcome<()> {
+        let component = &part.component;
+        let tables =
+            compute(component, self.method, &self.structure, &mut self.scratch, self.runtime)?;
+        for (&symbol, table) in component.symbols.iter().zip(tables) {
+            self.statistics[part.sentence].instances += table.listed_len() as u64;
+            if let Some(known) = self.structure.table(symbol)
+                && let Some(tuple) = known.conflict(&table, &self.runtime.budget)?
+            {
+                return Err(Halt::no_model(symbol, tuple));
+            }
+            if !self.structure.is_known(symbol) {
+                self.computed.insert(symbol.index());
+                self.structure.set_table(symbol, Arc::new(table));
+            }
+        }
+        // Such a component computes a function as its graph, which cannot hold a value outside the
+        // range. So a rule that gives one went unnoticed, and is left for this formula to catch.
+        if component.recursion == Recursion::ThroughNegation {
+            let check = function_rules_hold(component, self.domains.vocabulary());
+            self.conjuncts[part.sentence].push(check);
+        }
+        Ok(())
+    }
+
+    /// Keeps the failure of the earliest sentence.
+    fn note_failure(&mut self, part: &Part, mismatch: Mismatch) {
+        if self.failure.as_ref().is_some_and(|other| other.sentence <= part.sentence) {
+            return;
+        }
+        let head = part.component.head(mismatch.symbol);
+        let witness = head.iter().cloned().zip(mismatch.tuple).collect();
+        self.failure = Some(Failure { sentence: part.sentence, witness });
+    }
+
+    /// The third pass.
+    fn encode_the_rest(&mut self, parts: &[Part]) -> Result<()> {
+        for part in parts {
+            if part.is_computed || self.is_equivalence(part) {
+                continue;
+            }
+            let started = Instant::now();
+            self.runtime.begin(part.sentence, self.sentences.len(), Phase::Defining);
+            let encoded = encode(
+                &part.component,
+                self.method,
+                &mut self.structure,
+                &mut self.scratch,
+                self.runtime,
+            );
+            let formula = encoded.map_err(|error| self.blame(error, part.sentence))?;
+            self.conjuncts[part.sentence].push(formula);
+            self.statistics[part.sentence].time += started.elapsed();
+        }
+        Ok(())
+    }
+
+    /// Attaches the tables, now that no more will come.
+    fn finish(mut self) -> Result<Reduced> {
+        let mut formulas = Vec::new();
+        for (index, conjuncts) in std::mem::take(&mut self.conjuncts).into_iter().enumerate() {
+            self.runtime.poll().map_err(|error| self.blame(error, index))?;
+            formulas.push(Expr::and(conjuncts).with_tables(&self.structure).normalised());
+        }
+        Ok(Reduced {
+            structure: self.structure,
+            computed: self.computed,
+            formulas,
+            statistics: self.statistics,
+            failure: self.failure,
+        })
+    }
+}

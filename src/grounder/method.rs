@@ -1,0 +1,70 @@
+//! What differs between the three grounders.
+
+use super::bitvec;
+use super::evaluate::Evaluator;
+use super::naive::Interpreter;
+use super::output::Output;
+use crate::base::error::Result;
+use crate::base::parallel::Flow;
+use crate::base::runtime::Runtime;
+use crate::logic::structure::Structure;
+use crate::logic::typed::Expr;
+use crate::satset::Lowerer;
+
+/// How formulas are evaluated and instantiated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Method {
+    /// With satisfying sets.
+    BitVec,
+    /// With nested loops.
+    Naive,
+    /// With nested loops, and as if every symbol were open.
+    Unreduced,
+}
+
+impl Method {
+    /// Whether it uses the known tables to make the grounding smaller.
+    pub fn reduces(self) -> bool {
+        self != Self::Unreduced
+    }
+
+    /// For known formulas over the domains of `structure`.
+    pub fn evaluator<'a>(
+        self,
+        structure: &Structure,
+        runtime: &'a Runtime,
+    ) -> Box<dyn Evaluator + 'a> {
+        match self {
+            Self::BitVec => Box::new(Lowerer::new(structure, runtime)),
+            Self::Naive | Self::Unreduced => Box::new(Interpreter::new(structure, runtime)),
+        }
+    }
+
+    /// For sentences over the domains of `structure`.
+    pub fn instantiator<'a>(self, structure: &Structure, runtime: &'a Runtime) -> Instantiator<'a> {
+        match self {
+            Self::BitVec => Instantiator::Sets(Box::new(Lowerer::new(structure, runtime))),
+            Self::Naive => Instantiator::Loops(Box::new(Interpreter::new(structure, runtime))),
+            Self::Unreduced => {
+                Instantiator::Loops(Box::new(Interpreter::unreduced(structure, runtime)))
+            }
+        }
+    }
+}
+
+/// What a method keeps from one sentence to the next.
+pub(super) enum Instantiator<'a> {
+    Sets(Box<Lowerer<'a>>),
+    Loops(Box<Interpreter<'a>>),
+}
+
+impl Instantiator<'_> {
+    /// Asserts a closed, normalised formula. It says to stop if it asserted plain `false`.
+    pub fn ground(&mut self, formula: &Expr, output: &mut Output<'_, '_>) -> Result<Flow> {
+        debug_assert!(formula.free.is_empty());
+        match self {
+            Self::Sets(lowerer) => bitvec::ground(formula, lowerer, output),
+            Self::Loops(interpreter) => interpreter.ground(formula, output),
+        }
+    }
+}

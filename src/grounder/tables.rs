@@ -1,0 +1,67 @@
+//! The known tables as assertions, for the unreduced grounding, which treats every symbol as open.
+
+use super::output::Output;
+use crate::ast::partial::Partial;
+use crate::base::error::Result;
+use crate::base::parallel::{Flow, GO, STOP};
+use crate::bits::{Indices, all_tuples, volume};
+use crate::logic::structure::Structure;
+use crate::logic::table::Table;
+use crate::logic::typed::Op;
+use crate::logic::value::{Comparison, Constant};
+use crate::logic::vocabulary::{SymbolId, TypeId};
+
+/// About the steps that it takes to assert one value.
+const STEPS_PER_VALUE: usize = 4;
+
+/// Asserts every known value of the structure.
+pub(super) fn assert_tables(structure: &Structure, output: &mut Output<'_, '_>) -> Result<Flow> {
+    let mut meter = output.runtime.meter();
+    for symbol in structure.vocabulary().symbols() {
+        let Some(table) = structure.table(symbol) else { continue };
+        // A small table with a default can stand for any number of values.
+        if table.rest.is_some()
+            && let Err(error) = output.runtime.budget.expect_nodes(volume(&table.shape) as f64)
+        {
+            let name = structure.vocabulary().symbol(symbol).name();
+            let help = format!("the unreduced grounding has a fact for every tuple of `{name}`");
+            return Err(error.help(help));
+        }
+        for (tuple, value) in known_values(table) {
+            meter.spend(STEPS_PER_VALUE)?;
+            if assert_value(symbol, &tuple, value, output)?.is_break() {
+                return Ok(STOP);
+            }
+        }
+    }
+    Ok(GO)
+}
+
+/// Each tuple that has a value, whether it is listed or has the default.
+fn known_values(table: &Table) -> Box<dyn Iterator<Item = (Indices, Constant)> + '_> {
+    let Some(default) = table.rest else { return table.entries() };
+    Box::new(all_tuples(&table.shape).map(move |tuple| {
+        let value = table.get(&tuple).unwrap_or(default);
+        (tuple, value)
+    }))
+}
+
+fn assert_value(
+    symbol: SymbolId,
+    tuple: &[u32],
+    value: Constant,
+    output: &mut Output<'_, '_>,
+) -> Result<Flow> {
+    let builder = &mut output.builder;
+    let mark = builder.mark();
+    let cell = builder.cell(symbol, tuple.iter().copied());
+    let fact = match value {
+        Constant::Bool(true) => cell,
+        Constant::Bool(false) => builder.not(cell),
+        _ => {
+            let sides = [Partial::total(cell), builder.known(Some(value))];
+            builder.combine(&Op::Compare(Comparison::Equal), TypeId::BOOL, &sides)?.value
+        }
+    };
+    output.assert(fact, mark)
+}
