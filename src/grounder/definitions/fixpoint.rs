@@ -93,7 +93,7 @@ impl Fixpoint<'_> {
         let mut tuples =
             RelationBuilder::new(&structure.shape(predicate.id)?, &self.runtime.budget);
         let source = predicate.source;
-        // Only rules with a value need this, and in most rounds of most programs there are none.
+        // It is made for the first rule that has a value, as those of most predicates have none.
         let mut function = None;
         for id in rules {
             for rule in self.known_rules(&predicate.rules[id.rule], round) {

@@ -15,6 +15,10 @@
 //! formula says that both rules hold, and that each `y` in `r` is in `s` or has an edge from an `x`
 //! in `r` with a lower *level*. The levels keep a cycle of `e` from being its own reason.
 //!
+//! A component like this one, which is recursive and has the well-founded semantics, is
+//! *inductive*. A recursive one that is marked `(completion)` is not, and is always encoded, since
+//! it may have several models. A *helper* is a symbol that encoding adds, such as the levels.
+//!
 //! | step | file | job |
 //! |---|---|---|
 //! | drive | `reduce` | takes a theory through the steps below |
@@ -23,7 +27,7 @@
 //! | | `component` | groups the rules by recursion, and refuses what is not supported |
 //! | | `occurrence` | tells whether a symbol in a body is under a negation |
 //! | | `graph` | strongly connected components |
-//! | if recursive | `program` | a component as rules for predicates alone, in negation normal form |
+//! | if inductive | `program` | a component as rules for predicates alone, in negation normal form |
 //! | | `translate` | makes that program |
 //! | compute | `compute` | the entry; evaluates a component without recursion in one pass |
 //! | | `well_founded` | the alternating fixpoint, which is a series of least fixpoints |

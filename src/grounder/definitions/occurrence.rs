@@ -3,7 +3,7 @@
 //! If a component uses its own symbols only positively, a body that is true stays true as more is
 //! derived, and one least fixpoint gives its model. This file tells which uses are not like that.
 //!
-//! Invariant: it may call a use negative that is not, which only costs time, but never the reverse.
+//! Invariant: it may call a use negative that is not, but never the reverse.
 
 use crate::logic::typed::{Expr, Op};
 use crate::logic::vocabulary::{SymbolId, TypeId};

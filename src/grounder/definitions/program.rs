@@ -6,7 +6,7 @@
 //!
 //! Invariants:
 //! - A body is made of `∧`, `∨`, `∀` and `∃` over literals: see [`Form`].
-//! - The program's own predicates occur only in [`OwnLiteral`]s, never inside a term, an `⇔` or an `if`.
+//! - Its own predicates occur only in [`OwnLiteral`]s, never inside a term, an `⇔` or an `if`.
 //! - A defined function is applied only in a conjunction with the atom that it has its value there.
 //! - The parameters have their tables attached, and the defined symbols have none. So a part of a
 //!   body is `known` only if it does not depend on the recursion.
