@@ -12,7 +12,7 @@ mod blame;
 pub(crate) mod builder;
 pub(crate) mod collector;
 pub(crate) mod custom;
-#[cfg(any(feature = "cnf", feature = "smt"))]
+#[cfg(feature = "cnf")]
 pub(crate) mod free;
 pub(crate) mod grounding;
 mod growth;

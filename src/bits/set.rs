@@ -23,7 +23,7 @@ const SHORT_LIST: usize = 8;
 #[derive(Clone, Copy)]
 pub(crate) enum Lanes<'a> {
     /// So many consecutive positions.
-    Run { start: u32, len: usize },
+    Consecutive { start: u32, len: usize },
     /// At most [`LANES`] positions, in increasing order.
     Picked(&'a [u32]),
 }
@@ -31,7 +31,7 @@ pub(crate) enum Lanes<'a> {
 impl Lanes<'_> {
     pub fn len(self) -> usize {
         match self {
-            Lanes::Run { len, .. } => len,
+            Lanes::Consecutive { len, .. } => len,
             Lanes::Picked(list) => list.len(),
         }
     }
@@ -249,7 +249,7 @@ impl<'a> Set<'a> {
                 }
                 let start = index * 64;
                 let len = LANES.min((end - start) as usize);
-                *word &= test(Lanes::Run { start, len })?;
+                *word &= test(Lanes::Consecutive { start, len })?;
             }
             return Ok(());
         }

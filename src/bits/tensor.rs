@@ -305,12 +305,12 @@ impl BitTensor {
 
     /// All rows, one after another, each with its padding.
     #[inline]
-    pub(super) fn words(&self) -> &[u64] {
+    pub(crate) fn words(&self) -> &[u64] {
         self.words.as_slice().expect("the layout is standard")
     }
 
     /// The caller leaves the padding zero, or [clears](Self::clear_padding) it.
-    pub(super) fn words_mut(&mut self) -> &mut [u64] {
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
         self.words.as_slice_mut().expect("the layout is standard")
     }
 

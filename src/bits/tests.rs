@@ -243,7 +243,7 @@ fn lanes_in(view: View<'_>, lanes: Lanes<'_>) -> u64 {
     let mut word = 0;
     for lane in 0..lanes.len() {
         let position = match lanes {
-            Lanes::Run { start, .. } => start + lane as u32,
+            Lanes::Consecutive { start, .. } => start + lane as u32,
             Lanes::Picked(list) => list[lane],
         };
         word |= u64::from(view.contains(position)) << lane;

@@ -38,15 +38,15 @@ fn ground_block(
 ) -> Result<Flow> {
     let runtime = output.runtime;
     let relevant = block.relevant_tuples(lowerer)?;
+    let plan = Planner::new(runtime).plan_once(&relevant.vars, &relevant.condition)?;
     if relevant.condition.as_truth() == Some(false) {
         return Ok(GO);
     }
     let template = Template::compile(&block.body, lowerer)?;
-    let plan = Planner::new(runtime).plan_once(&relevant.vars, &relevant.condition)?;
     let tasks = Tasks::new(&plan, NODE_COST * block.body.size as f64, runtime)?;
     let run_task = |task: usize, meter: Meter<'_>, output: &mut Output<'_, '_>| {
         let mut machine = Machine::with_meter(runtime, meter);
-        tasks.each_row(task, &mut machine, false, &mut |machine, var, row| {
+        tasks.each_row(task, &mut machine, &mut |machine, var, row| {
             machine.each_value(var, row, &mut |machine| {
                 let mark = output.builder.mark();
                 let instance = template.instantiate(machine, output)?;

@@ -71,7 +71,7 @@ impl Block {
         // An instance can decide the quantifier only if each guard and the body can have that truth.
         let mut parts = self.guards.clone();
         parts.push(self.body.clone());
-        let matters = lowerer.junction(Junction::All, &parts, |lowerer, part| {
+        let matters = lowerer.junction(Junction::All, &parts, &|lowerer, part| {
             lowerer.possibly(part, self.junction.decisive())
         })?;
         // A variable that only the guards use would give the same instance again and again.

@@ -23,7 +23,7 @@ use crate::logic::expression::Aggregate;
 use crate::logic::junction::Junction;
 use crate::logic::typed::{Expr, Op};
 use crate::logic::vocabulary::{SymbolId, TypeId};
-use crate::satset::{Cond, Lowered, Lowerer, Machine, Query, Term, Var};
+use crate::satset::{Cond, IntTerm, Lowered, Lowerer, Machine, Query, Var};
 
 pub(super) enum Template {
     KnownFormula(Cond),
@@ -36,7 +36,7 @@ pub(super) enum Template {
     Cell {
         symbol: SymbolId,
         ty: TypeId,
-        indices: Vec<Term>,
+        indices: Vec<IntTerm>,
         /// That each argument is defined and in its type.
         defined: Cond,
     },
@@ -130,7 +130,7 @@ impl Template {
         let has_table = matches!(application.op, Op::Apply(_, Some(_)));
         if !has_table
             && defined.as_truth() == Some(true)
-            && let Some(vars) = indices.iter().map(Term::as_variable).collect()
+            && let Some(vars) = indices.iter().map(IntTerm::as_variable).collect()
         {
             return Ok(Self::PlainCell { symbol, vars, negated: false });
         }

@@ -10,6 +10,7 @@
 //! | [`plan`] | the cost model; the order of variables; the choice between join and tensors |
 //! | [`join`] | running a plan |
 //! | [`lower`] | from a core formula to a condition |
+//! | [`set`] | the public [`SatSet`] |
 //!
 //! A term can hold a quantifier, so evaluation is recursive through the folders. The way back up
 //! is three methods that `join` defines: `Machine::has_tuple`, `Machine::aggregate` (with its
@@ -20,7 +21,7 @@ mod join;
 mod lower;
 mod machine;
 mod plan;
-mod sat_set;
+mod set;
 mod tensor;
 
 pub(crate) use condition::{Cond, IntTerm, Query, Var};
@@ -28,4 +29,4 @@ pub(crate) use join::Tasks;
 pub(crate) use lower::{Lowered, Lowerer};
 pub(crate) use machine::Machine;
 pub(crate) use plan::{Planner, is_mostly_true};
-pub use sat_set::SatSet;
+pub use set::SatSet;

@@ -12,6 +12,7 @@ mod faults;
 mod files;
 mod fuzzed;
 mod language;
+mod layout;
 mod limits;
 mod paper;
 mod properties;
@@ -19,6 +20,7 @@ mod properties;
 mod routes;
 #[cfg(all(feature = "sat", feature = "smt"))]
 mod solving;
+mod tensors;
 mod writers;
 
 use sli_ground::{

@@ -67,11 +67,25 @@ pub fn same_satisfying_set(kb: &KnowledgeBase, seed: u64, options: &[Options]) -
             let set = SatSet::compute_with(formula, variables, &kb.structure, options);
             let set = unless_overflow(set, kb)?;
             assert!(tuples(&set) == *expected, "options {at} give another set");
+            check_conversions(&set, kb);
             sets.push(set);
         }
         check_operation(kb, seed, [&sets[0], &sets[1]], [&expected[0], &expected[1]]);
         Ok(())
     })
+}
+
+/// A set comes back the same from each form that it converts to.
+fn check_conversions(set: &SatSet, kb: &KnowledgeBase) {
+    let variables = set.variables();
+    let copies = [
+        SatSet::from_array(&set.to_array().unwrap(), variables, &kb.structure),
+        SatSet::from_bitset(&set.to_bitset().unwrap(), variables, &kb.structure),
+        SatSet::from_words(&set.to_words().unwrap(), variables, &kb.structure),
+    ];
+    for copy in copies {
+        assert!(copy.unwrap().iter().eq(set.iter()), "a conversion gives another set");
+    }
 }
 
 /// One operation, chosen by the seed, on two sets over the same variables with these tuples.

@@ -88,6 +88,9 @@ pub struct Settings {
     /// How satisfying sets are computed; the models are the same for each
     #[arg(long, value_enum, default_value = "auto")]
     strategy: StrategyName,
+    /// Print the plan of each search on standard error, before it runs
+    #[arg(long)]
+    show_plan: bool,
     /// The most threads that ground at once; 0 means one per core
     #[arg(long, value_name = "N", default_value_t = 0)]
     threads: usize,
@@ -156,6 +159,9 @@ impl Settings {
     /// All but the time limit, which counts from the start of the program.
     pub fn options(&self) -> Options {
         let mut options = Options::new().threads(self.threads).strategy(self.strategy.into());
+        if self.show_plan {
+            options = options.on_plan(crate::terminal::plan);
+        }
         if let Some(mebibytes) = self.max_memory {
             options = options.max_memory(mebibytes.saturating_mul(MEBIBYTE));
         }

@@ -98,3 +98,14 @@ fn describe_sentence(theory: &Theory, index: usize) -> String {
     let cut = if text.chars().count() > SHOWN_CHARACTERS { "..." } else { "" };
     format!("{place}{text:.SHOWN_CHARACTERS$}{cut}")
 }
+
+/// Shows the plan of a search, with its sentence counted from 1.
+pub fn plan(plan: &sli_ground::SearchPlan) {
+    use std::io::Write;
+    let mut stderr = std::io::stderr().lock();
+    // The work goes on even if nobody reads this.
+    let _ = match plan.sentence() {
+        Some(index) => writeln!(stderr, "sentence {}: {plan}", index + 1),
+        None => writeln!(stderr, "{plan}"),
+    };
+}

@@ -49,6 +49,13 @@ impl<'a> Encoder<'a> {
     }
 
     fn candidates_in_range(&mut self, number: &Number, range: Bounds) -> Result<Candidates<'a>> {
+        // Claimed before the clauses of any case are made, so that a vast range is refused at once.
+        let mut claim = self.out.meter.budget.claim();
+        if let Number::Sum(sum) = number {
+            let span = range[1].min(sum.bounds[1]).saturating_sub(range[0].max(sum.bounds[0]));
+            let count = usize::try_from(span.max(0)).unwrap_or(usize::MAX);
+            claim.resize(count.saturating_mul(CASE_BYTES))?;
+        }
         let cases = number.cases_within(range, &mut self.out)?;
         let mut elements = Vec::with_capacity(cases.len());
         for case in &cases {

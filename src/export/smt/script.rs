@@ -62,7 +62,9 @@ impl<'a> SmtScript<'a> {
         let mut has_constants = Vec::new();
         let mut forms = Vec::new();
         for usage in symbol_usage(grounding) {
-            let is_large = usage.cells > MAX_FUNCTION_CELLS;
+            // Tying a constant to a cell that no other node uses makes work that the solver did not have.
+            let is_used_directly = !usage.has_open_arguments || usage.uses_of_cells >= usage.cells;
+            let is_large = usage.cells > MAX_FUNCTION_CELLS && is_used_directly;
             let needs_function = !is_large || usage.has_open_arguments;
             has_constants.push(is_large);
             forms.push(if needs_function { CellForm::Application } else { CellForm::Constant });
@@ -157,11 +159,23 @@ impl fmt::Debug for SmtScript<'_> {
 #[derive(Clone, Copy, Default)]
 struct Usage {
     cells: usize,
+    /// How often one of its cells is an operand or an assertion.
+    uses_of_cells: usize,
     has_open_arguments: bool,
 }
 
 fn symbol_usage(grounding: &Grounding) -> Vec<Usage> {
     let mut usage = vec![Usage::default(); grounding.structure().vocabulary().symbols().len()];
+    let mut used: Vec<_> =
+        grounding.assertions().iter().map(|assertion| assertion.node()).collect();
+    for (id, _) in grounding.nodes() {
+        used.extend_from_slice(grounding.operands(id));
+    }
+    for id in used {
+        if let Node::Cell(cell) = grounding.node(id) {
+            usage[cell.symbol().index()].uses_of_cells += 1;
+        }
+    }
     for (_, node) in grounding.nodes() {
         match node {
             Node::Cell(cell) => usage[cell.symbol().index()].cells += 1,

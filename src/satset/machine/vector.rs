@@ -79,7 +79,7 @@ impl<'a> Machine<'a> {
             }
             IntKind::Pick { values, index, rest, .. } => {
                 if let Some(var) = index.as_variable()
-                    && let Some(Lanes::Run { start, len }) = lanes_of(varying, var)
+                    && let Some(Lanes::Consecutive { start, len }) = lanes_of(varying, var)
                     && let Some(stretch) = values.get(start as usize..start as usize + len)
                 {
                     out[..len].copy_from_slice(stretch);
@@ -134,7 +134,7 @@ impl<'a> Machine<'a> {
         for (lane, value) in out[..varying[0].lanes.len()].iter_mut().enumerate() {
             for &Varying { var, lanes } in varying {
                 let index = match lanes {
-                    Lanes::Run { start, .. } => start + lane as u32,
+                    Lanes::Consecutive { start, .. } => start + lane as u32,
                     Lanes::Picked(list) => list[lane],
                 };
                 self.set(var, index);
@@ -149,7 +149,7 @@ impl<'a> Machine<'a> {
         self.simd.run(
             #[inline(always)]
             || match lanes {
-                Lanes::Run { start, .. } => {
+                Lanes::Consecutive { start, .. } => {
                     let mut addend = factor.wrapping_mul(start.into());
                     for value in out {
                         *value = value.wrapping_add(addend);
@@ -214,7 +214,7 @@ impl<'a> Machine<'a> {
                 let len = LANES.min((end - start) as usize);
                 self.vector(
                     term,
-                    &[Varying { var, lanes: Lanes::Run { start, len } }],
+                    &[Varying { var, lanes: Lanes::Consecutive { start, len } }],
                     &mut values,
                 )?;
                 visit(&values[..len]);

@@ -1,11 +1,11 @@
 //! The loops over the words of tensors. Rows are whole vectors, so no loop has a remainder.
+//!
+//! Each inner loop is over plain slices of words. Over arrays of eight, the compiler emits gathers.
 
 use crate::bits::Simd;
 
 /// The words in the widest vector register. Rows are padded to a multiple of this.
 pub(super) const VECTOR_WORDS: usize = 8;
-
-type Vector = [u64; VECTOR_WORDS];
 
 /// The words of a tensor, as one side of an operation reads them.
 #[derive(Clone, Copy)]
@@ -20,11 +20,6 @@ impl<'t> Rows<'t> {
     #[inline(always)]
     pub fn row(self, row: usize) -> &'t [u64] {
         &self.words[row * self.row_words..][..self.row_words]
-    }
-
-    #[inline(always)]
-    fn vectors(self, row: usize) -> &'t [Vector] {
-        self.row(row).as_chunks().0
     }
 }
 
@@ -51,18 +46,17 @@ pub(super) fn combine(
     }
     simd.run(
         #[inline(always)]
-        || {
+        move || {
             for (row, (&a_row, &b_row)) in out.chunks_exact_mut(a.row_words).zip(pairs) {
-                let vectors = row.as_chunks_mut::<VECTOR_WORDS>().0.iter_mut();
-                let vectors = vectors.zip(a.vectors(a_row as usize));
+                let words = row.iter_mut().zip(a.row(a_row as usize));
                 if b.row_words == 1 {
                     let right = b.words[b_row as usize] ^ b.flip;
-                    for (out, left) in vectors {
-                        *out = vector(|lane| operator(left[lane] ^ a.flip, right));
+                    for (out, left) in words {
+                        *out = operator(left ^ a.flip, right);
                     }
                 } else {
-                    for ((out, left), right) in vectors.zip(b.vectors(b_row as usize)) {
-                        *out = vector(|lane| operator(left[lane] ^ a.flip, right[lane] ^ b.flip));
+                    for ((out, left), right) in words.zip(b.row(b_row as usize)) {
+                        *out = operator(left ^ a.flip, right ^ b.flip);
                     }
                 }
             }
@@ -77,12 +71,11 @@ pub(super) fn accumulate(simd: Simd, out: &mut [u64], out_rows: &[u32], from: Ro
     debug_assert_eq!(from.words.len(), out_rows.len() * from.row_words);
     simd.run(
         #[inline(always)]
-        || {
+        move || {
             for (row, &out_row) in out_rows.iter().enumerate() {
                 let target = &mut out[out_row as usize * from.row_words..][..from.row_words];
-                let target = target.as_chunks_mut::<VECTOR_WORDS>().0;
-                for (out, words) in target.iter_mut().zip(from.vectors(row)) {
-                    *out = vector(|lane| out[lane] | (words[lane] ^ from.flip));
+                for (out, word) in target.iter_mut().zip(from.row(row)) {
+                    *out |= word ^ from.flip;
                 }
             }
         },
@@ -94,16 +87,14 @@ pub(super) fn count(simd: Simd, rows: Rows<'_>, mask: &[u64]) -> u64 {
     debug_assert_eq!(mask.len(), rows.row_words);
     simd.run(
         #[inline(always)]
-        || {
-            let mask = mask.as_chunks::<VECTOR_WORDS>().0;
-            let mut counts: Vector = [0; VECTOR_WORDS];
+        move || {
+            let mut count = 0;
             for row in rows.words.chunks_exact(rows.row_words) {
-                for (words, mask) in row.as_chunks::<VECTOR_WORDS>().0.iter().zip(mask) {
-                    let bits = vector(|lane| (words[lane] ^ rows.flip) & mask[lane]);
-                    counts = vector(|lane| counts[lane] + u64::from(bits[lane].count_ones()));
+                for (word, mask) in row.iter().zip(mask) {
+                    count += u64::from(((word ^ rows.flip) & mask).count_ones());
                 }
             }
-            counts.iter().sum()
+            count
         },
     )
 }
@@ -118,9 +109,4 @@ pub(super) fn any(rows: Rows<'_>, mask: &[u64]) -> bool {
         }
     }
     false
-}
-
-#[inline(always)]
-fn vector(word: impl Fn(usize) -> u64) -> Vector {
-    [word(0), word(1), word(2), word(3), word(4), word(5), word(6), word(7)]
 }

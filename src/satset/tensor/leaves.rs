@@ -158,7 +158,7 @@ fn by_vectors(
         let len = LANES.min(bits - start);
         let mut varying = SmallVec::<[Varying<'_>; 4]>::new();
         if let [var] = leaf.line[..] {
-            varying.push(Varying { var, lanes: Lanes::Run { start: start as u32, len } });
+            varying.push(Varying { var, lanes: Lanes::Consecutive { start: start as u32, len } });
         } else {
             for (&var, indices) in leaf.line.iter().zip(coordinates(leaf)) {
                 varying.push(Varying { var, lanes: Lanes::Picked(&indices[start..start + len]) });
