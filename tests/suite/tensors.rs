@@ -134,7 +134,7 @@ fn every_strategy_gives_the_tuples_of_a_plain_loop(
     "join, then tensor"
 )]
 #[case::definition(
-    "{ !x, y in N: defined(x, y) <- !z, w in N: p(x, z) | q(y, w) | (p(z, w) <=> q(w, x)) | q(z, y). }",
+    "{ !x, y in N: defined(x, y) <- #{z, w in N: p(x, z) <=> q(y, w) | p(z, w)} > 1800. }",
     "tensor"
 )]
 fn the_cost_model_picks_the_strategy_that_suits(#[case] theory: &str, #[case] strategy: &str) {
@@ -152,7 +152,22 @@ fn each_sentence_shows_its_plan() {
         "!x in N: never(x) => colour(x) = 1.  !x, y in N: edge(y, x) & x < y => colour(x) ~= colour(y).",
         "edge := {(2, 1), (3, 1)}. never := {}.",
     );
-    assert_eq!(plans(&kb, Strategy::Auto), "");
+    let expected = "\
+Some(0) find all (x)
+  guard: false
+  strategy: none, as no tuple can pass
+Some(1) find all (x, y)
+  guard: edge(y, x) & x - y =< -1
+  strategy: join
+  order: (x, y)
+  estimate: tuples 1, steps 29
+  x: values 100, runs 1
+    keep a bit row of a projection of edge(y, x)
+  y: values 100, runs 2
+    keep the range where -99 =< x - y =< -1
+    keep a listed row of edge(y, x)
+";
+    assert_eq!(plans(&kb, Strategy::Auto), expected);
 }
 
 #[test]

@@ -65,6 +65,7 @@ impl Text<'_> {
     fn branch(&mut self, branch: &Branch) {
         let joins = branch.stages.iter().any(|stage| !stage.steps.is_empty());
         let strategy = match &branch.remainder {
+            None if branch.vars.is_empty() => "none, as there is no variable",
             None => "join",
             Some(_) if joins => "join, then tensor",
             Some(_) => "tensor",
