@@ -426,3 +426,27 @@ fn code_and_text_agree_on_accents() {
     assert!(kb.to_string().parse::<KnowledgeBase>().unwrap() == kb);
     assert!(kb.parse_formula(&format!("{decomposed}(the\u{301})")).is_ok());
 }
+
+#[test]
+fn cells_that_only_an_application_reaches_get_no_constants() {
+    let script = |theory: &str| {
+        let kb = crate::parse("type T := {1..300}  f: T -> Int  c: () -> T", theory, "");
+        let grounding = sli_ground::ground(&kb.theory, &kb.structure).unwrap();
+        let mut bytes = Vec::new();
+        sli_ground::SmtScript::write(&grounding, &mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap()
+    };
+    assert!(!script("f(c()) > 3.").contains("|$f 1|"));
+    assert!(script("f(c()) > 3.  !x in T: f(x) < x.").contains("|$f 1|"));
+}
+
+#[test]
+fn a_vast_range_as_an_open_argument_is_refused_before_its_clauses_are_made() {
+    let kb =
+        crate::parse("type T := {0..100000000}  a: () -> T  k: T -> Bool", "k(a()).", "k := {5}.");
+    let grounding = sli_ground::ground(&kb.theory, &kb.structure).unwrap();
+    let mut clauses: Vec<Vec<i32>> = Vec::new();
+    let error = Cnf::encode(&grounding, &mut clauses).unwrap_err();
+    assert_eq!(error.kind(), sli_ground::ErrorKind::Limit(sli_ground::Limit::Memory));
+    assert!(clauses.len() < 10_000);
+}
