@@ -23,7 +23,7 @@ use crate::satset::plan::{Planner, is_mostly_true};
 
 /// The satisfying set of a formula: the tuples of values of its variables that make it true.
 ///
-/// A dense set is a [`BitTensor`] with an axis for each variable, and a sparse one a sorted list.
+/// A dense set is a [`BitTensor`](crate::BitTensor) with an axis for each variable, and a sparse one a sorted list.
 /// A complement is a flag. The choice is made for you. Variables are told apart by name.
 ///
 /// ```
