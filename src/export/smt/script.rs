@@ -3,6 +3,7 @@
 //! z3 and cvc5 hold a function's model as a list, so asking for the value of each of its cells takes
 //! quadratic time. The value of a constant is at hand. So each cell of a large symbol gets a constant,
 //! `|$edge 1 2|`. It takes the place of the function, unless that is applied to open arguments too.
+//! A symbol whose cells are reached mainly through such applications gets no constants.
 
 use std::fmt::{self, Display};
 use std::io::Write;
@@ -64,9 +65,9 @@ impl<'a> SmtScript<'a> {
         for usage in symbol_usage(grounding) {
             // Tying a constant to a cell that no other node uses makes work that the solver did not have.
             let is_used_directly = !usage.has_open_arguments || usage.uses_of_cells >= usage.cells;
-            let is_large = usage.cells > MAX_FUNCTION_CELLS && is_used_directly;
-            let needs_function = !is_large || usage.has_open_arguments;
-            has_constants.push(is_large);
+            let gets_constants = usage.cells > MAX_FUNCTION_CELLS && is_used_directly;
+            let needs_function = !gets_constants || usage.has_open_arguments;
+            has_constants.push(gets_constants);
             forms.push(if needs_function { CellForm::Application } else { CellForm::Constant });
         }
         let script = Self { grounding, has_constants, constructors: constructors(grounding) };
@@ -166,17 +167,13 @@ struct Usage {
 
 fn symbol_usage(grounding: &Grounding) -> Vec<Usage> {
     let mut usage = vec![Usage::default(); grounding.structure().vocabulary().symbols().len()];
-    let mut used: Vec<_> =
-        grounding.assertions().iter().map(|assertion| assertion.node()).collect();
-    for (id, _) in grounding.nodes() {
-        used.extend_from_slice(grounding.operands(id));
+    for assertion in grounding.assertions() {
+        count_use(grounding.node(assertion.node()), &mut usage);
     }
-    for id in used {
-        if let Node::Cell(cell) = grounding.node(id) {
-            usage[cell.symbol().index()].uses_of_cells += 1;
+    for (id, node) in grounding.nodes() {
+        for &operand in grounding.operands(id) {
+            count_use(grounding.node(operand), &mut usage);
         }
-    }
-    for (_, node) in grounding.nodes() {
         match node {
             Node::Cell(cell) => usage[cell.symbol().index()].cells += 1,
             Node::Apply(symbol, _) => usage[symbol.index()].has_open_arguments = true,
@@ -184,6 +181,12 @@ fn symbol_usage(grounding: &Grounding) -> Vec<Usage> {
         }
     }
     usage
+}
+
+fn count_use(node: Node<'_>, usage: &mut [Usage]) {
+    if let Node::Cell(cell) = node {
+        usage[cell.symbol().index()].uses_of_cells += 1;
+    }
 }
 
 fn constructors(grounding: &Grounding) -> HashMap<String, Value<'_>> {
